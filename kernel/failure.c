@@ -62,7 +62,11 @@ int canopen_fail(struct canopen_file *file, int err, const char *why)
 int canopen_fail_entry_locked(struct canopen_file *file, int err, u32 record, u32 key,
 			      const char *why)
 {
-	return canopen_note(file, err, record, "%04X:%02X: %s", key >> 8, key & 0xff, why);
+	canopen_note(file, err, record, "%04X:%02X: %s", key >> 8, key & 0xff, why);
+	file->failure.index = key >> 8;
+	file->failure.subindex = key & 0xff;
+	file->failure.cause_offset = strlen("0000:00: ");
+	return err;
 }
 
 int canopen_fail_abort_locked(struct canopen_file *file, u32 record, u32 key, u32 abort)

@@ -37,6 +37,7 @@ static int canopen_get_info(struct canopen_file *file, union canopen_argument *a
 	arg->info.cycle = engine->sync.cycle;
 	arg->info.watchdog = engine->watchdog.state;
 	arg->info.link_up = engine->powered;
+	arg->info.features = CANOPEN_FEATURES;
 	return 0;
 }
 

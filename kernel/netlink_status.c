@@ -60,6 +60,7 @@ static int canopen_put_status(struct sk_buff *skb, const struct canopen_node *no
 	    nla_put_u8(skb, CANOPEN_A_RUN_LED, co_run_led(engine)) ||
 	    nla_put_u8(skb, CANOPEN_A_ERROR_LED, co_error_led(engine)) ||
 	    nla_put_u8(skb, CANOPEN_A_WATCHDOG, engine->watchdog.state) ||
+	    nla_put_u64_64bit(skb, CANOPEN_A_FEATURES, CANOPEN_FEATURES, CANOPEN_A_PAD) ||
 	    (engine->clients.agent != CO_NOBODY && nla_put_flag(skb, CANOPEN_A_AGENT)) ||
 	    canopen_put_counters(skb, CANOPEN_A_COUNTERS | NLA_F_NESTED, node))
 		return -EMSGSIZE;

@@ -26,6 +26,8 @@ enum canopen_waiter {
  * The link, each open file and each netlink request hold a reference.
  * Lock order: RTNL, dict_lock, lock, then whatever the CAN interface takes to send.
  */
+#define CANOPEN_FEATURES CANOPEN_FEATURE_FAILURE_ENTRY
+
 struct canopen_node {
 	spinlock_t lock;		/* guards the fields down to the engine; taken _bh */
 	bool dead;			/* the link is deleted */

@@ -37,13 +37,13 @@ USER_LIBS = -lmnl -lexpat -lm
 USER_CLI_LIBS = -ljson-c -lz
 
 user_say = $(if $(filter 1,$(V)),,@printf '  %-7s %s\n' $(1) $@;) mkdir -p $(@D);
-user_objects = $(patsubst userspace/%.c,$(BUILD)/obj/%.o,$(wildcard $(1)))
+user_objects = $(patsubst userspace/%.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 
-USER_LIB_OBJECTS := $(call user_objects,userspace/lib/*.c userspace/lib/*/*.c)
-USER_CLI_OBJECTS := $(call user_objects,userspace/cli/*.c userspace/cli/*/*.c)
-USER_SIM_OBJECTS := $(call user_objects,userspace/sim/*.c)
-USER_PLUGIN_OBJECTS := $(call user_objects,userspace/iproute2/*.c)
-USER_EXAMPLE_OBJECTS := $(call user_objects,userspace/examples/*.c)
+USER_LIB_OBJECTS := $(call user_objects,userspace/lib)
+USER_CLI_OBJECTS := $(call user_objects,userspace/cli)
+USER_SIM_OBJECTS := $(call user_objects,userspace/sim)
+USER_PLUGIN_OBJECTS := $(call user_objects,userspace/iproute2)
+USER_EXAMPLE_OBJECTS := $(call user_objects,userspace/examples)
 
 # The GPIO example is left out where the compiler does not find libgpiod.
 ifneq ($(shell $(CC) $(CPPFLAGS) $(CFLAGS) $(LDFLAGS) -include gpiod.h -shared -x c /dev/null \
@@ -146,4 +146,4 @@ uninstall-userspace:
 	$(call user_remove_empty,$(INCLUDEDIR)/canopen $(DATADIR)/canopen)
 	$(if $(DESTDIR),,-PATH="$$PATH:/usr/sbin:/sbin" ldconfig)
 
--include $(wildcard $(BUILD)/obj/*/*.d $(BUILD)/obj/*/*/*.d)
+-include $(shell find $(BUILD)/obj -name '*.d' 2>/dev/null)

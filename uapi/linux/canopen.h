@@ -224,6 +224,8 @@ struct canopen_event {
  * @cycle: SYNCs so far
  * @watchdog: &enum canopen_watchdog_state
  * @link_up: 1 while the link is up
+ * @padding: zero
+ * @features: the module's &enum canopen_feature
  * @reserved: zero
  */
 struct canopen_info {
@@ -237,7 +239,9 @@ struct canopen_info {
 	__aligned_u64 cycle;
 	__u8 watchdog;
 	__u8 link_up;
-	__u8 reserved[38];
+	__u8 padding[6];
+	__aligned_u64 features;
+	__u8 reserved[24];
 };
 
 #define CANOPEN_LOOKUP_POSITION		0x01
@@ -300,14 +304,18 @@ struct canopen_read {
  * @error: its errno, or 0 if none has failed
  * @record: the position of the offending record in its batch or image, from 0
  * @abort_code: what an SDO client would have got, or 0
- * @reserved: zero
- * @message: the cause in English
+ * @index: the object that the failure concerns, if @cause_offset is not 0
+ * @subindex: its entry; likewise
+ * @cause_offset: 0, or the number of bytes at the start of @message that name the entry
+ * @message: the cause in English, for people. Its wording may change.
  */
 struct canopen_failure {
 	__u32 error;
 	__u32 record;
 	__u32 abort_code;
-	__u32 reserved;
+	__u16 index;
+	__u8 subindex;
+	__u8 cause_offset;
 	char message[112];
 };
 

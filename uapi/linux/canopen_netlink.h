@@ -90,6 +90,7 @@ enum canopen_tolerance {
  *   CANOPEN_A_RUN_LED, CANOPEN_A_ERROR_LED                     u8, enum canopen_led
  *   CANOPEN_A_WATCHDOG                                         u8, enum canopen_watchdog_state
  *   CANOPEN_A_AGENT                                            flag: an agent is attached
+ *   CANOPEN_A_FEATURES                                         u64, enum canopen_feature
  *   CANOPEN_A_COUNTERS    nest of CANOPEN_A_COUNTER_*          u64
  *   CANOPEN_A_ERROR       nest, one for each active error
  *     CANOPEN_A_ERROR_CODE                                     u16
@@ -170,6 +171,7 @@ enum {
 	CANOPEN_A_COUNTERS,
 	CANOPEN_A_ERROR,
 	CANOPEN_A_PDO,
+	CANOPEN_A_FEATURES,
 	__CANOPEN_A_MAX
 };
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
-/* Limits and protocol constants that the device and netlink interfaces share. */
+/* Limits, types and codes that the device and netlink interfaces share. */
 #ifndef _UAPI_LINUX_CANOPEN_TYPES_H
 #define _UAPI_LINUX_CANOPEN_TYPES_H
 
+#include <linux/canopen_protocol.h>
 #include <linux/types.h>
 
 #define CANOPEN_NODE_ID_MAX		127
@@ -13,6 +14,16 @@
 #define CANOPEN_NAME_MAX		255	/* bytes, without the NUL */
 #define CANOPEN_VALUE_MAX		0x1000000	/* one value: 16 MiB */
 #define CANOPEN_VALUES_MAX		0x4000000	/* all of a node's values: 64 MiB */
+
+/**
+ * enum canopen_feature - what a module can do beyond release 1.0, which reports no feature
+ * @CANOPEN_FEATURE_FAILURE_ENTRY: &struct canopen_failure gives the refused entry as numbers
+ *
+ * A feature keeps its bit for good. Ignore bits that you do not know.
+ */
+enum canopen_feature {
+	CANOPEN_FEATURE_FAILURE_ENTRY	= 0x01,
+};
 
 /* Data types, numbered as in CiA 301. */
 enum canopen_type {

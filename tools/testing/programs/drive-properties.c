@@ -11,7 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../userspace/lib/drive/axis.h"
+#include "../../../userspace/lib/profile/drive/axis.h"
 
 #define STEPS		2000
 #define ROUNDING	0.000000001

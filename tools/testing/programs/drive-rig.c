@@ -12,7 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../userspace/lib/drive/axis.h"
+#include "../../../userspace/lib/profile/drive/axis.h"
 
 static bool obey(struct cia402_axis *axis, const char *line)
 {

@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "../../../userspace/lib/io/logic.h"
+#include "../../../userspace/lib/profile/io/logic.h"
 
 static struct io_logic logic;
 static uint64_t defaults[CANOPEN_ENTRIES_MAX];
