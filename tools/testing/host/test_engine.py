@@ -10,8 +10,8 @@ import pytest
 TOP = Path(__file__).resolve().parents[3]
 
 
-def make(target):
-    command = ["make", "-f", "tools/testing/fuzz/Makefile", target]
+def make(folder, target):
+    command = ["make", "-f", f"tools/testing/{folder}/Makefile", target]
     run = subprocess.run(
         command, cwd=TOP, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace"
     )
@@ -23,17 +23,18 @@ def make(target):
 def test_every_kunit_case_passes_under_the_sanitizers():
     sources = (TOP / "tools/testing/kunit").rglob("*_test.c")
     cases = sum(source.read_text().count("KUNIT_CASE(") for source in sources)
-    assert len(re.findall(r"^ok ", make("kunit"), re.MULTILINE)) == cases
+    assert len(re.findall(r"^ok ", make("hosted", "kunit"), re.MULTILINE)) == cases
 
 
 def test_the_cases_cover_the_engine():
-    report = make("coverage")
-    for source in (TOP / "kernel/engine").glob("*.c"):
-        assert re.search(rf"^{source.name} ", report, re.MULTILINE), source.name
+    report = make("hosted", "coverage")
+    engine = TOP / "kernel/engine"
+    for source in engine.rglob("*.c"):
+        assert re.search(rf"^{source.relative_to(engine)} ", report, re.MULTILINE), source
 
 
 @pytest.mark.parametrize("fuzzer", ["engine", "upload", "eds", "xdd", "store"])
 def test_a_short_run_of_the_fuzzer_finds_nothing(fuzzer):
-    output = make(f"smoke-{fuzzer}")
+    output = make("fuzz", f"smoke-{fuzzer}")
     assert re.search(r"seed corpus: files: [1-9]", output)
     assert re.search(r"^Done \d+ runs", output, re.MULTILINE)

@@ -25,7 +25,7 @@ class Tally:
             f"{sum(taken):5}/{len(taken):<5}{percent(taken):6.1f}%"
             for taken in (self.lines, self.branches)
         )
-        return f"{name:24}" + "   ".join(cells)
+        return f"{name:32}" + "   ".join(cells)
 
 
 def percent(taken: list[bool]) -> float:
@@ -41,7 +41,7 @@ def main() -> None:
 
     total = Tally()
     missed = []
-    print(f"{'':24}{'lines':>18}   {'branches':>18}")
+    print(f"{'':32}{'lines':>18}   {'branches':>18}")
     for source in sorted(report["files"], key=lambda each: os.path.normpath(each["file"])):
         path = os.path.normpath(source["file"])
         if not path.startswith(ENGINE):
