@@ -36,7 +36,9 @@ class Info(Structure):
         ("cycle", c_uint64),
         ("watchdog", c_uint8),
         ("link_up", c_uint8),
-        ("reserved", c_uint8 * 38),
+        ("padding", c_uint8 * 6),
+        ("features", c_uint64),
+        ("reserved", c_uint8 * 24),
     )
 
 
