@@ -7,23 +7,25 @@
 
 #include "node.h"
 
-#define COB_ID_INVALID		0x80000000
-#define COB_ID_EXTENDED		0x20000000
-#define COB_ID_IDENTIFIER	0x1fffffff
-#define MPDO_SOURCE		0xfe
-#define LINE_WIDTH		80
+#define LINE_WIDTH	80
 
-static void print_tolerances(uint32_t tolerances)
+static const char *tolerance_name(uint64_t bit)
 {
-	const char *before = "  tolerate    ";
+	return canopen_tolerance_name(bit) ?: "unknown";
+}
 
-	for (uint32_t bit = 1; bit; bit <<= 1) {
-		if (tolerances & bit) {
-			printf("%s%s", before, canopen_tolerance_name(bit) ?: "unknown");
+static void print_bits(const char *label, uint64_t bits, const char *(*name)(uint64_t bit))
+{
+	const char *before = "";
+
+	printf("  %-12s", label);
+	for (uint64_t bit = 1; bit; bit <<= 1) {
+		if (bits & bit) {
+			printf("%s%s", before, name(bit));
 			before = ",";
 		}
 	}
-	printf("%s\n", tolerances ? "" : "  tolerate    none");
+	puts(bits ? "" : "none");
 }
 
 static void print_summary(const struct canopen_link_status *link)
@@ -42,7 +44,8 @@ static void print_summary(const struct canopen_link_status *link)
 	else
 		printf("cpu %d", link->cpu);
 	printf(", time-interval %u\n", link->time_interval);
-	print_tolerances(link->tolerances);
+	print_bits("tolerate", link->tolerances, tolerance_name);
+	print_bits("features", link->features, canopen_feature_name);
 	printf("  dictionary  %u entries\n", link->entries);
 	printf("  watchdog    %s\n", canopen_watchdog_state_name(link->watchdog));
 	printf("  agent       %s\n", link->agent ? "attached" : "none");
@@ -69,14 +72,14 @@ static void print_errors(const struct canopen_link_status *link)
 static void print_pdo(const struct canopen_link_pdo *pdo)
 {
 	printf("  %cPDO %-6u %0*Xh, %stype %u", pdo->transmit ? 'T' : 'R', pdo->number,
-	       pdo->cob_id & COB_ID_EXTENDED ? 8 : 3, pdo->cob_id & COB_ID_IDENTIFIER,
-	       pdo->cob_id & COB_ID_INVALID ? "off, " : "", pdo->type);
+	       pdo->cob_id & CANOPEN_COB_EXTENDED ? 8 : 3, pdo->cob_id & CANOPEN_COB_ID_29,
+	       pdo->cob_id & CANOPEN_COB_INVALID ? "off, " : "", pdo->type);
 	if (pdo->inhibit_time)
 		printf(", inhibit %u.%u ms", pdo->inhibit_time / 10, pdo->inhibit_time % 10);
 	if (pdo->event_timer)
 		printf(", %s %u ms", pdo->transmit ? "timer" : "deadline", pdo->event_timer);
 	if (pdo->mpdo)
-		printf(", %s MPDO", pdo->mpdo == MPDO_SOURCE ? "SAM" : "DAM");
+		printf(", %s MPDO", pdo->mpdo == CANOPEN_MPDO_SAM ? "SAM" : "DAM");
 	printf(", %" PRIu64 " frames%s", pdo->frames, pdo->mapping_count ? ":" : "");
 	for (size_t i = 0; i < pdo->mapping_count; i++)
 		printf(" %s/%u", cli_key(pdo->mapping[i] >> 8).text,
@@ -121,7 +124,8 @@ static void print_link(const struct canopen_link_status *link, struct canopen_li
 	print_summary(link);
 	print_errors(link);
 	for (; *pdos; pdos++) {
-		if ((*pdos)->cob_id & COB_ID_INVALID && !(*pdos)->mapping_count && !(*pdos)->mpdo)
+		if ((*pdos)->cob_id & CANOPEN_COB_INVALID && !(*pdos)->mapping_count &&
+		    !(*pdos)->mpdo)
 			unused++;
 		else
 			print_pdo(*pdos);
@@ -139,13 +143,13 @@ static void describe_pdo(struct json_object *object, const struct canopen_link_p
 
 	cli_json_add_text(object, "direction", pdo->transmit ? "transmit" : "receive");
 	cli_json_add_int(object, "number", pdo->number);
-	cli_json_add_bool(object, "valid", !(pdo->cob_id & COB_ID_INVALID));
+	cli_json_add_bool(object, "valid", !(pdo->cob_id & CANOPEN_COB_INVALID));
 	cli_json_add_int(object, "cob_id", pdo->cob_id);
 	cli_json_add_int(object, "transmission_type", pdo->type);
 	cli_json_add_int(object, "inhibit_time_us", pdo->inhibit_time * 100LL);
 	cli_json_add_int(object, "event_timer_ms", pdo->event_timer);
 	if (pdo->mpdo)
-		cli_json_add_text(object, "mpdo", pdo->mpdo == MPDO_SOURCE ? "sam" : "dam");
+		cli_json_add_text(object, "mpdo", pdo->mpdo == CANOPEN_MPDO_SAM ? "sam" : "dam");
 	cli_json_add_int(object, "frames", pdo->frames);
 	mapping = cli_json_add(object, "mapping", json_object_new_array());
 	for (size_t i = 0; i < pdo->mapping_count; i++) {
@@ -156,12 +160,14 @@ static void describe_pdo(struct json_object *object, const struct canopen_link_p
 	}
 }
 
-static void describe_tolerances(struct json_object *array, uint32_t tolerances)
+static void describe_bits(struct json_object *object, const char *key, uint64_t bits,
+			  const char *(*name)(uint64_t bit))
 {
-	for (uint32_t bit = 1; bit; bit <<= 1)
-		if (tolerances & bit)
-			cli_json_append(array, json_object_new_string(canopen_tolerance_name(bit) ?:
-								      "unknown"));
+	struct json_object *array = cli_json_add(object, key, json_object_new_array());
+
+	for (uint64_t bit = 1; bit; bit <<= 1)
+		if (bits & bit)
+			cli_json_append(array, json_object_new_string(name(bit)));
 }
 
 static void describe_summary(struct json_object *object, const struct canopen_link_status *link)
@@ -180,8 +186,8 @@ static void describe_summary(struct json_object *object, const struct canopen_li
 	else
 		cli_json_add_int(object, "cpu", link->cpu);
 	cli_json_add_int(object, "time_interval", link->time_interval);
-	describe_tolerances(cli_json_add(object, "tolerate", json_object_new_array()),
-			    link->tolerances);
+	describe_bits(object, "tolerate", link->tolerances, tolerance_name);
+	describe_bits(object, "features", link->features, canopen_feature_name);
 	cli_json_add_int(object, "entries", link->entries);
 	cli_json_add_text(object, "watchdog", canopen_watchdog_state_name(link->watchdog));
 	cli_json_add_bool(object, "agent", link->agent);

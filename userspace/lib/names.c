@@ -6,13 +6,13 @@
 #include <stddef.h>
 
 struct name {
-	uint32_t number;
+	uint64_t number;
 	const char *text;
 };
 
 static const char unknown[] = "unknown";
 
-static const char *find(const struct name *names, uint32_t number)
+static const char *find(const struct name *names, uint64_t number)
 {
 	for (; names->text; names++)
 		if (names->number == number)
@@ -130,6 +130,16 @@ const char *canopen_counter_name(unsigned int counter)
 	};
 
 	return find(names, counter);
+}
+
+const char *canopen_feature_name(uint64_t feature)
+{
+	static const struct name names[] = {
+		{ CANOPEN_FEATURE_FAILURE_ENTRY, "failure-entry" },
+		{}
+	};
+
+	return find(names, feature);
 }
 
 const char *canopen_abort_text(uint32_t code)

@@ -2,9 +2,9 @@
 """What compiled programs rely on. A line here may be added, but never changed or removed."""
 
 import ctypes
+import hashlib
 import re
 import subprocess
-from pathlib import Path
 
 import pytest
 from dictionary import BUILD, TOP
@@ -85,6 +85,9 @@ EVENTS = {
     32: "UPLOAD DOWNLOAD SAVE RESTORE LSS_STORE LSS_BITRATE",
 }
 
+# The start of the SHA-256 of the sorted names that each release exported.
+RELEASED_SYMBOLS = {"CANOPEN_1.0": "1abbd14d64c6a8c1"}
+
 
 def compile_text(source, *flags):
     includes = [f"-I{TOP}/uapi", f"-I{TOP}/userspace/lib/include"]
@@ -126,8 +129,15 @@ def test_python_agrees_with_the_headers():
     assert_in_c(facts)
 
 
+def listed_symbols():
+    """The functions of the version script, by version."""
+    script = (TOP / "userspace/lib/libcanopen.map").read_text()
+    nodes = re.findall(r"^(CANOPEN_\S+) {(.*?)}", script, re.M | re.S)
+    return {version: re.findall(r"(\w+);", body) for version, body in nodes}
+
+
 def test_the_library_exports_the_listed_functions_and_no_more():
-    listed = Path(__file__).with_name("symbols.txt").read_text().splitlines()[2:]
+    listed = [f"{name}@@{node}" for node, names in listed_symbols().items() for name in names]
     command = ["nm", "-D", "--defined-only", "-j", BUILD / "lib/libcanopen.so"]
     exported = subprocess.check_output(command, text=True).split()
     assert sorted(name for name in exported if not name.startswith("CANOPEN_")) == sorted(listed)
@@ -135,6 +145,13 @@ def test_the_library_exports_the_listed_functions_and_no_more():
     text = "".join(header.read_text() for header in HEADERS)
     declared = re.findall(r"^CANOPEN_API[^(;]*?(\w+)\(", text, re.M)
     assert set(declared) == {name.split("@")[0] for name in listed}
+
+
+def test_the_functions_of_a_release_never_change():
+    listed = listed_symbols()
+    for version, digest in RELEASED_SYMBOLS.items():
+        found = hashlib.sha256(" ".join(sorted(listed[version])).encode()).hexdigest()
+        assert found.startswith(digest), f"{version} is released: add to the last version instead"
 
 
 @pytest.mark.parametrize(

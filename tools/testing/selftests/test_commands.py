@@ -138,6 +138,8 @@ def test_show_has_state_pdos_errors_and_counters(conveyor, wire):
     shown = conveyor.show()
     assert cli_json("show") == [shown]
     counters, pdos = shown.pop("counters"), shown.pop("pdos")
+    features = shown.pop("features")
+    assert "failure-entry" in features and "unknown" not in features
     assert shown == {
         "name": "canopen0",
         "ifindex": socket.if_nametoindex("canopen0"),
@@ -182,6 +184,7 @@ def test_show_has_state_pdos_errors_and_counters(conveyor, wire):
     for fact in (
         "canopen0: node-id 5, operational, link up\n",
         "tolerate    long-write,live-mapping\n",
+        f"features    {','.join(features)}\n",
         "run on, error blinking\n",
         "8210h RPDO too short",
         "TPDO 1      185h, type 1, 1 frames: 2001:01/32\n",

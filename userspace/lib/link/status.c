@@ -50,6 +50,7 @@ static int take_status(const struct nlmsghdr *reply, void *context)
 	status->error_led = canopen_netlink_number(table[CANOPEN_A_ERROR_LED]);
 	status->watchdog = canopen_netlink_number(table[CANOPEN_A_WATCHDOG]);
 	status->entries = canopen_netlink_number(table[CANOPEN_A_ENTRY_COUNT]);
+	status->features = canopen_netlink_number(table[CANOPEN_A_FEATURES]);
 
 	netlink_sort_nest(table[CANOPEN_A_COUNTERS], counters, CANOPEN_A_COUNTER_MAX);
 	for (int i = CANOPEN_A_COUNTER_RX_FRAMES; i <= CANOPEN_A_COUNTER_MAX; i++)

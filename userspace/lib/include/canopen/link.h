@@ -63,6 +63,7 @@ struct canopen_link_error {
  * @errors: the active errors
  * @counter_count: how many @counters
  * @counters: indexed by CANOPEN_A_COUNTER_*
+ * @features: the module's &enum canopen_feature; since release 1.1
  */
 struct canopen_link_status {
 	char name[16];
@@ -87,6 +88,7 @@ struct canopen_link_status {
 	const struct canopen_link_error *errors;
 	size_t counter_count;
 	const uint64_t *counters;
+	uint64_t features;
 };
 
 /**

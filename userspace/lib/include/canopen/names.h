@@ -59,6 +59,14 @@ CANOPEN_API const char *canopen_event_name(unsigned int type);
 CANOPEN_API const char *canopen_counter_name(unsigned int counter);
 
 /**
+ * canopen_feature_name() - name a feature of the module
+ * @feature: one bit of &enum canopen_feature
+ *
+ * Return: a word such as "failure-entry".
+ */
+CANOPEN_API const char *canopen_feature_name(uint64_t feature);
+
+/**
  * canopen_abort_text() - explain an SDO abort code
  * @code: the code
  *
