@@ -40,7 +40,7 @@ user_say = $(if $(filter 1,$(V)),,@printf '  %-7s %s\n' $(1) $@;) mkdir -p $(@D)
 user_objects = $(patsubst userspace/%.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 
 USER_LIB_OBJECTS := $(call user_objects,userspace/lib)
-USER_CLI_OBJECTS := $(call user_objects,userspace/cli)
+USER_CLI_OBJECTS := $(call user_objects,userspace/cli userspace/node/agent)
 USER_SIM_OBJECTS := $(call user_objects,userspace/sim)
 USER_PLUGIN_OBJECTS := $(call user_objects,userspace/iproute2)
 USER_EXAMPLE_OBJECTS := $(call user_objects,userspace/examples)

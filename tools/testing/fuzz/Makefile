@@ -64,7 +64,7 @@ $(FUZZ)/fuzz-upload: $(call objects,asan,$(HERE)/fuzz_upload.c $(NODE_SOURCES))
 # A file's content tells its format, so these two differ in their seeds alone.
 $(FUZZ)/fuzz-eds $(FUZZ)/fuzz-xdd: \
 	$(call objects,asan,$(HERE)/fuzz_reader.c $(RIG_SOURCES) $(LIBRARY_SOURCES))
-$(FUZZ)/fuzz-store: $(call objects,asan,$(HERE)/fuzz_store.c userspace/cli/agent/set.c \
+$(FUZZ)/fuzz-store: $(call objects,asan,$(HERE)/fuzz_store.c userspace/node/agent/set.c \
 	$(LIBRARY_SOURCES))
 
 $(FUZZERS:%=$(FUZZ)/fuzz-%):

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <zlib.h>
 
-#include "../../../userspace/cli/agent/set.h"
+#include "../../../userspace/node/agent/set.h"
 #include "fuzz.h"
 
 /* These two stand in for the rest of the tool. */

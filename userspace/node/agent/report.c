@@ -6,7 +6,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "../cli.h"
+#include "../../cli/cli.h"
 #include "report.h"
 
 struct detail {

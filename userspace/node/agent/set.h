@@ -3,7 +3,7 @@
 #ifndef CANOPEN_AGENT_SET_H
 #define CANOPEN_AGENT_SET_H
 
-#include "../node.h"
+#include "../../cli/node.h"
 
 #define SET_HEADER_SIZE	20
 #define SET_RECORD_SIZE	10
