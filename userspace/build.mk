@@ -66,19 +66,19 @@ $(USER_LIB_OBJECTS) $(USER_PLUGIN_OBJECTS): USER_OBJECT_FLAGS = -fPIC -fvisibili
 # ip fixes the signatures of the plugin's callbacks.
 $(USER_PLUGIN_OBJECTS): USER_CFLAGS += -Wno-unused-parameter
 $(USER_SIM_OBJECTS): USER_OBJECT_FLAGS = -DCANOPEN_DATADIR='"$(DATADIR)/canopen"' \
-	-Wa,-Iuserspace/sim -Wa,-I$(BUILD)/share/canopen
+	-Iuserspace/sim -Wa,-I$(BUILD)/share/canopen
 
 $(BUILD)/obj/%.o: userspace/%.c userspace/build.mk
 	$(call user_say,CC) $(CC) $(USER_CPPFLAGS) $(USER_OBJECT_FLAGS) $(USER_CFLAGS) \
 		-MMD -MP -c -o $@ $<
 
 # A dictionary that repeats itself too much to be kept is printed by a script.
-USER_MADE_DATA := $(patsubst userspace/sim/%.sh,$(BUILD)/share/canopen/%, \
-	$(wildcard userspace/sim/*.eds.sh))
-USER_DATA := $(wildcard userspace/sim/*.eds) $(USER_MADE_DATA)
+USER_MADE_DATA := $(patsubst %.sh,$(BUILD)/share/canopen/%, \
+	$(notdir $(wildcard userspace/sim/models/*/*.eds.sh)))
+USER_DATA := $(wildcard userspace/sim/models/*/*.eds) $(USER_MADE_DATA)
 
-$(USER_MADE_DATA): $(BUILD)/share/canopen/%: userspace/sim/%.sh $(wildcard userspace/sim/*.sh)
-	$(call user_say,GEN) sh $< >$@.tmp && mv $@.tmp $@
+$(USER_MADE_DATA): $(BUILD)/share/canopen/%.eds: $(shell find userspace/sim -name '*.sh')
+	$(call user_say,GEN) sh userspace/sim/models/$*/$*.eds.sh >$@.tmp && mv $@.tmp $@
 
 # Its help names DATADIR, which "make install" may be the first to give.
 $(BUILD)/obj/datadir: FORCE

@@ -129,7 +129,8 @@ def start_move(drive: Any, trace: Trace, target: int) -> None:
 
 def run_drive(network: Any, trace: Trace) -> tuple[Any, "subprocess.Popen[bytes]"]:
     heading("A whole CiA 402 drive, with a simulated motor")
-    drive = network.add_node(canopen.BaseNode402(NODE_ID, "userspace/sim/drive.eds"))
+    eds = "userspace/sim/models/drive/drive.eds"
+    drive = network.add_node(canopen.BaseNode402(NODE_ID, eds))
     shell(ADD_LINK)
     simulator = background("canopen-sim drive canopen0")
     await_boot_up(drive)

@@ -149,7 +149,7 @@ def test_wrong_usage(words):
 
 
 def test_the_projects_own_files_are_faultless():
-    paths = list(d.TOP.glob("userspace/*/*.eds"))
+    paths = list(d.TOP.glob("userspace/**/*.eds"))
     result = tool("check", "--strict", CONVEYOR, *paths)
     assert result.returncode == 0, result.stderr
 

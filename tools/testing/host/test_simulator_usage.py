@@ -44,5 +44,6 @@ def test_wrong_usage(words, cause):
 
 
 def test_the_drives_dictionary_is_flawless():
-    check = [BUILD / "bin/canopen", "check", "--strict", TOP / "userspace/sim/drive.eds"]
+    eds = TOP / "userspace/sim/models/drive/drive.eds"
+    check = [BUILD / "bin/canopen", "check", "--strict", eds]
     assert subprocess.run(check, capture_output=True).returncode == 0

@@ -13,7 +13,7 @@ from simulator import Sim
 
 from harness import BUILD, TOP, SdoAbort, eds, run, shared_file, wait_for
 
-SIM_EDS = TOP / "userspace/sim/drive.eds"
+SIM_EDS = TOP / "userspace/sim/models/drive/drive.eds"
 PP, VL, PV, TQ, CSP = 1, 2, 3, 4, 8
 
 

@@ -8,9 +8,8 @@
 
 #include "parker-masks.h"
 
-#define MAPPING_INDEX	0x1a00
 #define MASK_INDEX	0x2014
-#define DUMMY_INDEX_MAX	7
+#define DUMMY_INDEX_MAX	CANOPEN_TYPE_UNSIGNED32
 #define FRAME_BITS	64
 
 static int read_bits(struct canopen_device *device, int key, uint64_t *bits)
@@ -66,7 +65,7 @@ static int send_change(struct parker_tpdo *tpdo, struct canopen_device *device,
 		       unsigned int position)
 {
 	uint64_t before = tpdo->data, low, high;
-	int result = sample(tpdo, device, MAPPING_INDEX + position);
+	int result = sample(tpdo, device, CANOPEN_INDEX_TPDO_MAPPING + position);
 
 	if (result || tpdo->data == before)
 		return result;

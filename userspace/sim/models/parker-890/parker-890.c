@@ -2,10 +2,10 @@
 /* A Parker 890 drive with the 8903/CB option: its sequencing, and the wiring of its parts. */
 #include <string.h>
 
-#include "memory.h"
+#include "core/memory.h"
+#include "core/sim.h"
 #include "parker-masks.h"
 #include "parker-registers.h"
-#include "sim.h"
 
 #define COMMS_INDEX		0x305f
 #define REMOTE_COMMS_SEL	CANOPEN_KEY(COMMS_INDEX, 1)

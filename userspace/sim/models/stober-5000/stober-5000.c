@@ -123,7 +123,7 @@ static int publish(struct sim *sim, __attribute__((unused)) int64_t elapsed_ns)
 
 	canopen_batch_set_int(batch, SPEED, state == STATE_ENABLED ? speed : 0);
 	canopen_batch_set_int(batch, CONTROL, inverter->control);
-	canopen_batch_set_int(batch, CANOPEN_KEY(0x1002, 0), state);
+	canopen_batch_set_int(batch, CANOPEN_KEY(CANOPEN_INDEX_MANUFACTURER_STATUS, 0), state);
 	canopen_batch_set_int(batch, STOBER_KEY('E', 48), state);
 	canopen_batch_set_int(batch, STOBER_KEY('E', 82), inverter->event);
 	canopen_batch_set_int(batch, STOBER_KEY('E', 39), inverter->cause);
@@ -253,8 +253,8 @@ static int unmap(struct sim *sim)
 	struct memory_default defaults[2 * (1 + STOBER_SLOTS)] = {};
 
 	for (unsigned int i = 0; i <= STOBER_SLOTS; i++) {
-		defaults[2 * i].key = CANOPEN_KEY(0x1600, i);
-		defaults[2 * i + 1].key = CANOPEN_KEY(0x1a00, i);
+		defaults[2 * i].key = CANOPEN_KEY(CANOPEN_INDEX_RPDO_MAPPING, i);
+		defaults[2 * i + 1].key = CANOPEN_KEY(CANOPEN_INDEX_TPDO_MAPPING, i);
 	}
 	return memory_set_defaults(sim, defaults, ARRAY_SIZE(defaults));
 }

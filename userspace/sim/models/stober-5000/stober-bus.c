@@ -5,15 +5,7 @@
 
 #include "stober.h"
 
-#define INDEX_SDO_2		0x1201
-#define INDEX_RPDO		0x1400
-#define INDEX_TPDO		0x1800
-#define MAPPING_OFFSET		0x200
-#define SUBINDEX_TYPE		2
-#define TYPE_SYNC_MAX		240
-#define TYPE_EVENT		254
-#define COB_ID_INVALID		0x80000000
-#define COB_ID_MASK		0x1fffffff
+#define INDEX_SDO_2		(CANOPEN_INDEX_SDO_SERVER + 1)
 #define FIRST_LENGTH		STOBER_KEY('A', 237)
 #define LENGTHS			(2 * STOBER_CHANNELS)
 #define TEXT_MAX		255
@@ -25,22 +17,23 @@ static const struct alias {
 	uint8_t parameters;
 	uint8_t elements;
 } aliases[] = {
-	{ STOBER_KEY('A', 200), CANOPEN_KEY(0x1005, 0), 2, 1 },
-	{ STOBER_KEY('A', 203), CANOPEN_KEY(0x100c, 0), 2, 1 },
-	{ STOBER_KEY('A', 207), CANOPEN_KEY(0x1014, 0), 2, 1 },
-	{ STOBER_KEY('A', 210), CANOPEN_KEY(0x1017, 0), 1, 1 },
-	{ STOBER_KEY('A', 211), CANOPEN_KEY(0x1020, 1), 1, 1 },
-	{ STOBER_KEY('A', 212), CANOPEN_KEY(0x1020, 2), 1, 1 },
-	{ STOBER_KEY('A', 218), CANOPEN_KEY(0x1201, 1), 3, 3 },
-	{ STOBER_KEY('A', 221), CANOPEN_KEY(0x1400, 1), 4, 2 },
-	{ STOBER_KEY('A', 225), CANOPEN_KEY(0x1600, 1), 4, 6 },
-	{ STOBER_KEY('A', 229), CANOPEN_KEY(0x1800, 1), 4, 3 },
-	{ STOBER_KEY('A', 229) + 3, CANOPEN_KEY(0x1800, 5), 4, 1 },
-	{ STOBER_KEY('A', 233), CANOPEN_KEY(0x1a00, 1), 4, 6 },
-	{ STOBER_KEY('E', 50), CANOPEN_KEY(0x1008, 0), 1, 1 },
-	{ STOBER_KEY('E', 51), CANOPEN_KEY(0x100a, 0), 1, 1 },
-	{ STOBER_KEY('E', 52), CANOPEN_KEY(0x1018, 4), 1, 1 },
-	{ STOBER_KEY('E', 149), CANOPEN_KEY(0x1009, 0), 1, 1 },
+	{ STOBER_KEY('A', 200), CANOPEN_KEY(CANOPEN_INDEX_SYNC_COB_ID, 0), 2, 1 },
+	{ STOBER_KEY('A', 203), CANOPEN_KEY(CANOPEN_INDEX_GUARD_TIME, 0), 2, 1 },
+	{ STOBER_KEY('A', 207), CANOPEN_KEY(CANOPEN_INDEX_EMCY_COB_ID, 0), 2, 1 },
+	{ STOBER_KEY('A', 210), CANOPEN_KEY(CANOPEN_INDEX_HEARTBEAT, 0), 1, 1 },
+	{ STOBER_KEY('A', 211), CANOPEN_KEY(CANOPEN_INDEX_CONFIGURATION, 1), 1, 1 },
+	{ STOBER_KEY('A', 212), CANOPEN_KEY(CANOPEN_INDEX_CONFIGURATION, 2), 1, 1 },
+	{ STOBER_KEY('A', 218), CANOPEN_KEY(INDEX_SDO_2, 1), 3, 3 },
+	{ STOBER_KEY('A', 221), CANOPEN_KEY(CANOPEN_INDEX_RPDO, CANOPEN_SUB_PDO_COB_ID), 4, 2 },
+	{ STOBER_KEY('A', 225), CANOPEN_KEY(CANOPEN_INDEX_RPDO_MAPPING, 1), 4, 6 },
+	{ STOBER_KEY('A', 229), CANOPEN_KEY(CANOPEN_INDEX_TPDO, CANOPEN_SUB_PDO_COB_ID), 4, 3 },
+	{ STOBER_KEY('A', 229) + 3,
+	  CANOPEN_KEY(CANOPEN_INDEX_TPDO, CANOPEN_SUB_PDO_EVENT_TIMER), 4, 1 },
+	{ STOBER_KEY('A', 233), CANOPEN_KEY(CANOPEN_INDEX_TPDO_MAPPING, 1), 4, 6 },
+	{ STOBER_KEY('E', 50), CANOPEN_KEY(CANOPEN_INDEX_DEVICE_NAME, 0), 1, 1 },
+	{ STOBER_KEY('E', 51), CANOPEN_KEY(CANOPEN_INDEX_SOFTWARE_VERSION, 0), 1, 1 },
+	{ STOBER_KEY('E', 52), CANOPEN_KEY(CANOPEN_INDEX_IDENTITY, 4), 1, 1 },
+	{ STOBER_KEY('E', 149), CANOPEN_KEY(CANOPEN_INDEX_HARDWARE_VERSION, 0), 1, 1 },
 };
 
 /* The entry that @key stands for, which may be itself. */
@@ -60,8 +53,9 @@ static bool is_transmission_type(int key)
 {
 	unsigned int index = CANOPEN_KEY_INDEX(key);
 
-	return CANOPEN_KEY_SUBINDEX(key) == SUBINDEX_TYPE &&
-	       (index - INDEX_RPDO < STOBER_CHANNELS || index - INDEX_TPDO < STOBER_CHANNELS);
+	return CANOPEN_KEY_SUBINDEX(key) == CANOPEN_SUB_PDO_TYPE &&
+	       (index - CANOPEN_INDEX_RPDO < STOBER_CHANNELS ||
+		index - CANOPEN_INDEX_TPDO < STOBER_CHANNELS);
 }
 
 /* Which of the lengths A237 to A244 @key is, or LENGTHS or more. */
@@ -96,10 +90,10 @@ int stober_activate_servers(struct sim *sim, struct stober_servers *servers)
 			 canopen_read_uint(sim->device, server_key(i), &cob);
 		if (result)
 			break;
-		if (cob & COB_ID_INVALID && cob & COB_ID_MASK &&
+		if (cob & CANOPEN_COB_INVALID && cob & CANOPEN_COB_ID_29 &&
 		    info.node_id != CANOPEN_NODE_ID_NONE &&
-		    (cob ^ (entry.default_value + info.node_id)) & COB_ID_MASK) {
-			cob &= ~COB_ID_INVALID;
+		    (cob ^ (entry.default_value + info.node_id)) & CANOPEN_COB_ID_29) {
+			cob &= ~CANOPEN_COB_INVALID;
 			result = canopen_write_uint(sim->device, server_key(i), cob);
 		}
 		servers->cob_ids[i] = cob;
@@ -120,8 +114,9 @@ static int follow_reset(struct sim *sim, struct stober_servers *servers, unsigne
 static int answer_length(struct sim *sim, const struct canopen_event *request,
 			 unsigned int position)
 {
-	unsigned int index = (position < STOBER_CHANNELS ? INDEX_RPDO : INDEX_TPDO) +
-			     MAPPING_OFFSET + position % STOBER_CHANNELS;
+	unsigned int first = position < STOBER_CHANNELS ? CANOPEN_INDEX_RPDO_MAPPING :
+							  CANOPEN_INDEX_TPDO_MAPPING;
+	unsigned int index = first + position % STOBER_CHANNELS;
 	unsigned int bits = 0;
 
 	for (unsigned int slot = 1; slot <= STOBER_SLOTS; slot++) {
@@ -178,7 +173,8 @@ static int answer(struct sim *sim, struct stober_servers *servers,
 	if (request->type == CANOPEN_EVENT_UPLOAD)
 		return answer_alias(sim, request, object) ?: 1;
 
-	if (is_transmission_type(object) && value > TYPE_SYNC_MAX && value != TYPE_EVENT)
+	if (is_transmission_type(object) && value > CANOPEN_PDO_SYNC_MAX &&
+	    value != CANOPEN_PDO_EVENT)
 		abort_code = CANOPEN_ABORT_VALUE;
 	else if (object != key)
 		abort_code = forward(sim, request, object);

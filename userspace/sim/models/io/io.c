@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "terminals.h"
+#include "core/terminals.h"
 
 #define FILTER_DEFAULT_MS	5
 #define FILTER_MAX_MS		4000

@@ -2,7 +2,7 @@
 /* The model "esd-dio8": eight lines, each an input or an output, and up to three slaves. */
 #include <errno.h>
 
-#include "esd.h"
+#include "models/esd-common/esd.h"
 
 #define MODULES_MAX		4
 #define MODULE_LINES		8
@@ -160,10 +160,10 @@ static int set_defaults(struct sim *sim)
 	const struct dio8 *dio8 = sim->state;
 	unsigned int bytes = dio8->servo ? MODULES_MAX : 1 + dio8->slaves;
 	const struct memory_default servo[] = {
-		{ CANOPEN_KEY(0x1400, 1), SERVO_RPDO_BASE },
-		{ CANOPEN_KEY(0x1800, 1), SERVO_TPDO_BASE },
-		{ CANOPEN_KEY(0x1600, MODULES_MAX + 1), MAPPED_DUMMY_32 },
-		{ CANOPEN_KEY(0x1a00, MODULES_MAX + 1), MAPPED_DUMMY_32 },
+		{ CANOPEN_KEY(CANOPEN_INDEX_RPDO, CANOPEN_SUB_PDO_COB_ID), SERVO_RPDO_BASE },
+		{ CANOPEN_KEY(CANOPEN_INDEX_TPDO, CANOPEN_SUB_PDO_COB_ID), SERVO_TPDO_BASE },
+		{ CANOPEN_KEY(CANOPEN_INDEX_RPDO_MAPPING, MODULES_MAX + 1), MAPPED_DUMMY_32 },
+		{ CANOPEN_KEY(CANOPEN_INDEX_TPDO_MAPPING, MODULES_MAX + 1), MAPPED_DUMMY_32 },
 		{ ESD_KEY(ESD_RPDO_BASE), SERVO_RPDO_BASE },
 		{ ESD_KEY(ESD_TPDO_BASE), SERVO_TPDO_BASE },
 		{ ESD_KEY(ESD_CYCLE), SERVO_CYCLE_MS },
@@ -171,15 +171,17 @@ static int set_defaults(struct sim *sim)
 	};
 	struct memory_default defaults[3 + 2 * MODULES_MAX + ARRAY_SIZE(servo)] = {
 		{ ESD_KEY(ESD_DIRECTIONS), dio8->switches },
-		{ CANOPEN_KEY(0x1600, 0), bytes + dio8->servo },
-		{ CANOPEN_KEY(0x1a00, 0), bytes + dio8->servo },
+		{ CANOPEN_KEY(CANOPEN_INDEX_RPDO_MAPPING, 0), bytes + dio8->servo },
+		{ CANOPEN_KEY(CANOPEN_INDEX_TPDO_MAPPING, 0), bytes + dio8->servo },
 	}, *next = defaults + 3;
 
 	if (!dio8->servo && !dio8->slaves && !dio8->switches)
 		return 0;
 	for (unsigned int i = 1; i <= bytes; i++) {
-		*next++ = (struct memory_default){ CANOPEN_KEY(0x1600, i), 0x62000008 | i << 8 };
-		*next++ = (struct memory_default){ CANOPEN_KEY(0x1a00, i), 0x60000008 | i << 8 };
+		*next++ = (struct memory_default){ CANOPEN_KEY(CANOPEN_INDEX_RPDO_MAPPING, i),
+						   0x62000008 | i << 8 };
+		*next++ = (struct memory_default){ CANOPEN_KEY(CANOPEN_INDEX_TPDO_MAPPING, i),
+						   0x60000008 | i << 8 };
 	}
 	for (size_t i = 0; dio8->servo && i < ARRAY_SIZE(servo); i++)
 		*next++ = servo[i];

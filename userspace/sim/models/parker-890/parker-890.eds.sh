@@ -3,8 +3,8 @@
 # Prints the dictionary of the parker-890 model. Each of its 512 registers is a record of eight
 # data types, for which an EDS has no short form.
 set -eu
-# shellcheck source=userspace/sim/eds.sh
-. "$(dirname "$0")/eds.sh"
+# shellcheck source=userspace/sim/core/eds.sh
+. "$(dirname "$0")/../../core/eds.sh"
 
 REGISTERS=256
 

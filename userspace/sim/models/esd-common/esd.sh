@@ -2,8 +2,8 @@
 # shellcheck shell=sh
 # The objects that the two esd models share.
 
-# shellcheck source=userspace/sim/eds.sh
-. "$(dirname "$0")/eds.sh"
+# shellcheck source=userspace/sim/core/eds.sh
+. "$(dirname "$0")/../../core/eds.sh"
 
 # esd_communication DEVICE_TYPE DEVICE_NAME RPDO_ENTRIES TPDO_ENTRIES
 # shellcheck disable=SC2086

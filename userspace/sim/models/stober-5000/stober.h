@@ -3,10 +3,11 @@
 #ifndef SIM_STOBER_H
 #define SIM_STOBER_H
 
-#include "memory.h"
+#include "core/memory.h"
 
 /* The key of a parameter's first element: STOBER_KEY('E', 8) is E08. */
-#define STOBER_KEY(group, number) CANOPEN_KEY(0x2000 + ((group) - 'A') * 0x200 + (number), 0)
+#define STOBER_KEY(group, number) \
+	CANOPEN_KEY(CANOPEN_INDEX_MANUFACTURER + ((group) - 'A') * 0x200 + (number), 0)
 
 #define STOBER_CHANNELS		4	/* of SDO and of PDO, and axes */
 #define STOBER_SLOTS		6	/* in a mapping */

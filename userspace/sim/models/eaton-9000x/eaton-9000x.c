@@ -39,7 +39,6 @@
 #define CONTROL_RESET		0x80
 
 #define REQUEST_FAILED		0xffff0000
-#define COB_ID_INVALID		0x80000000
 #define FAULT_FIELDBUS		53
 #define EMCY_FAULT		0x1000
 #define EMCY_FIELDBUS		0x7500
@@ -223,15 +222,15 @@ static int written(struct sim *sim, int key, uint64_t value)
 
 static int switch_off_pdo(struct sim *sim, unsigned int number)
 {
-	static const unsigned int directions[] = { 0x1400, 0x1800 };
+	static const unsigned int directions[] = { CANOPEN_INDEX_RPDO, CANOPEN_INDEX_TPDO };
 	uint64_t cob_id;
 	int result = 0;
 
 	for (size_t i = 0; !result && i < ARRAY_SIZE(directions); i++) {
-		int key = CANOPEN_KEY(directions[i] + number - 1, 1);
+		int key = CANOPEN_KEY(directions[i] + number - 1, CANOPEN_SUB_PDO_COB_ID);
 
 		result = canopen_read_uint(sim->device, key, &cob_id) ?:
-			 canopen_write_uint(sim->device, key, cob_id | COB_ID_INVALID);
+			 canopen_write_uint(sim->device, key, cob_id | CANOPEN_COB_INVALID);
 	}
 	return result;
 }

@@ -9,8 +9,6 @@
 
 #include "memory.h"
 
-#define SIGNATURE_SAVE 0x65766173
-
 static int copy_entries(const struct canopen_dictionary *from, struct canopen_dictionary *to,
 			const struct memory_default *defaults, size_t count)
 {
@@ -54,7 +52,8 @@ bool memory_keeps(const struct canopen_entry *entry)
 	const uint32_t both = CANOPEN_ENTRY_READ | CANOPEN_ENTRY_WRITE;
 
 	return (entry->flags & (both | CANOPEN_ENTRY_PROCESS_OUTPUT)) == both &&
-	       entry->index != 0x1003 && entry->index != 0x1010 && entry->index != 0x1011;
+	       entry->index != CANOPEN_INDEX_ERROR_HISTORY &&
+	       entry->index != CANOPEN_INDEX_STORE && entry->index != CANOPEN_INDEX_RESTORE;
 }
 
 static int flush(struct canopen_batch *batch, bool forget)
@@ -91,7 +90,7 @@ static int store_all(struct sim *sim, bool forget)
 
 int memory_save(struct sim *sim, struct memory *memory)
 {
-	int result = canopen_write_uint(sim->device, MEMORY_SAVE_KEY, SIGNATURE_SAVE);
+	int result = canopen_write_uint(sim->device, MEMORY_SAVE_KEY, CANOPEN_SIGNATURE_SAVE);
 
 	memory->saves += !result;
 	return result;

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/sim.h"
 #include "motor.h"
-#include "sim.h"
 
 #define MOVING_TICK_MS		4
 #define RESTING_TICK_MS		20
@@ -319,7 +319,7 @@ static const struct sim_command drive_options[] = {
 	{}
 };
 
-SIM_EDS(drive_eds, "drive.eds");
+SIM_EDS(drive_eds, "drive/drive.eds");
 
 static const struct sim_model drive_model = {
 	.name = "drive",

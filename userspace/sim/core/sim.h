@@ -103,7 +103,8 @@ struct sim_model {
 	    ".popsection");						\
 	extern const char symbol[]
 
-#define SIM_EDS(symbol, file) SIM_EMBED(symbol, "userspace/sim/" file)
+/* The same for a file that is kept in a model's folder, and not made by the build. */
+#define SIM_EDS(symbol, file) SIM_EMBED(symbol, "userspace/sim/models/" file)
 
 /* Makes a struct sim_model known. The linker gathers them, so no table lists the models. */
 #define SIM_MODEL(model)						\

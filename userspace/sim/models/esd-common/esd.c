@@ -6,12 +6,8 @@
 
 #include "esd.h"
 
-#define RPDO_COB_KEY		CANOPEN_KEY(0x1400, 1)
-#define TPDO_COB_KEY		CANOPEN_KEY(0x1800, 1)
-#define RPDO_MAPPING		0x1600
-#define TPDO_MAPPING		0x1a00
-#define COB_ID_MASK		0x7ffU
-#define COB_ID_EXTENDED		0x20000000
+#define RPDO_COB_KEY		CANOPEN_KEY(CANOPEN_INDEX_RPDO, CANOPEN_SUB_PDO_COB_ID)
+#define TPDO_COB_KEY		CANOPEN_KEY(CANOPEN_INDEX_TPDO, CANOPEN_SUB_PDO_COB_ID)
 #define NO_BOOT_MESSAGE		0xffff
 #define BOOT_TIME_MAX_MS	65000
 #define MONITOR_STEP_MS		100
@@ -48,13 +44,13 @@ static int read_codes(struct sim *sim)
 static int apply_base(struct sim *sim, int key, enum esd_code code)
 {
 	struct esd *esd = sim->state;
-	uint32_t id = (esd->codes[code] + esd->node_id) & COB_ID_MASK;
+	uint32_t id = (esd->codes[code] + esd->node_id) & CANOPEN_COB_ID_11;
 	uint64_t cob;
 	int result = canopen_read_uint(sim->device, key, &cob);
 
-	if (result || !id || cob & COB_ID_EXTENDED || esd->node_id == CANOPEN_NODE_ID_NONE)
+	if (result || !id || cob & CANOPEN_COB_EXTENDED || esd->node_id == CANOPEN_NODE_ID_NONE)
 		return result;
-	return canopen_write_uint(sim->device, key, (cob & ~COB_ID_MASK) | id);
+	return canopen_write_uint(sim->device, key, (cob & ~CANOPEN_COB_ID_11) | id);
 }
 
 static int boot(struct sim *sim, bool whole)
@@ -96,7 +92,8 @@ static int follow_write(struct sim *sim, const struct canopen_event *event)
 		result = canopen_write_uint(sim->device,
 					    ESD_KEY(key == RPDO_COB_KEY ? ESD_RPDO_BASE :
 									  ESD_TPDO_BASE),
-					    (event->object.value - esd->node_id) & COB_ID_MASK);
+					    (event->object.value - esd->node_id) &
+					    CANOPEN_COB_ID_11);
 	if (key == ESD_KEY(ESD_CYCLE))
 		esd->cycle_from_ns = event->time_ns;
 	if (key == ESD_KEY(ESD_MONITOR)) {
@@ -110,7 +107,8 @@ static int follow_write(struct sim *sim, const struct canopen_event *event)
 
 static bool is_mapping_slot(unsigned int index, unsigned int subindex)
 {
-	return (index == RPDO_MAPPING || index == TPDO_MAPPING) && subindex;
+	return (index == CANOPEN_INDEX_RPDO_MAPPING || index == CANOPEN_INDEX_TPDO_MAPPING) &&
+	       subindex;
 }
 
 /* A mapping is a list as long as its count, and takes only whole bytes. */

@@ -5,8 +5,8 @@
 
 #include <canopen/drive.h>
 
+#include "core/sim.h"
 #include "eaton-parameters.h"
-#include "sim.h"
 
 #define EATON_FAULT_CODE	CANOPEN_KEY(0x2063, 0)
 #define EATON_NX_STATUS		CANOPEN_KEY(0x2836, 0)

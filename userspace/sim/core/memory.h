@@ -5,7 +5,7 @@
 
 #include "sim.h"
 
-#define MEMORY_SAVE_KEY CANOPEN_KEY(0x1010, 1)
+#define MEMORY_SAVE_KEY CANOPEN_KEY(CANOPEN_INDEX_STORE, 1)
 
 struct memory {
 	bool chosen;

@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the dictionary of the io model: 32 digital and 12 analogue channels each way.
 set -eu
-# shellcheck source=userspace/sim/eds.sh
-. "$(dirname "$0")/eds.sh"
+# shellcheck source=userspace/sim/core/eds.sh
+. "$(dirname "$0")/../../core/eds.sh"
 
 ANALOGUE=12
 

@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the dictionary of the esd-ao4 model.
 set -eu
-# shellcheck source=userspace/sim/esd.sh
-. "$(dirname "$0")/esd.sh"
+# shellcheck source=userspace/sim/models/esd-common/esd.sh
+. "$(dirname "$0")/../esd-common/esd.sh"
 
 {
 	esd_communication 0x00080191 CAN-CBM-AO4 '0x64110110 0x64110210 0x64110310 0x64110410' ''

@@ -3,8 +3,8 @@
 #ifndef SIM_ESD_H
 #define SIM_ESD_H
 
-#include "memory.h"
-#include "terminals.h"
+#include "core/memory.h"
+#include "core/terminals.h"
 
 #define ESD_INDEX(code)		(0x5fff - (code))
 #define ESD_KEY(code)		CANOPEN_KEY(ESD_INDEX(code), 0)

@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the dictionary of the eaton-9000x model. The operate mode switches PDOs off later.
 set -eu
-# shellcheck source=userspace/sim/eds.sh
-. "$(dirname "$0")/eds.sh"
+# shellcheck source=userspace/sim/core/eds.sh
+. "$(dirname "$0")/../../core/eds.sh"
 
 communication() {
 	section 1000 'Device type' $U32 const 0x00010192

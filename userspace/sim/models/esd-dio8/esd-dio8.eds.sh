@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the dictionary of the esd-dio8 model: one module, and room for three slaves.
 set -eu
-# shellcheck source=userspace/sim/esd.sh
-. "$(dirname "$0")/esd.sh"
+# shellcheck source=userspace/sim/models/esd-common/esd.sh
+. "$(dirname "$0")/../esd-common/esd.sh"
 
 {
 	esd_communication 0x00030191 CAN-CBM-DIO8 0x62000108 0x60000108

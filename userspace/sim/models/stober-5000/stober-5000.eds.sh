@@ -2,8 +2,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prints the dictionary of the stober-5000 model.
 set -eu
-# shellcheck source=userspace/sim/eds.sh
-. "$(dirname "$0")/eds.sh"
+# shellcheck source=userspace/sim/core/eds.sh
+. "$(dirname "$0")/../../core/eds.sh"
 
 DEVICE='MDS 5015' HARDWARE='MDS 5/123/3802' SOFTWARE='V 5.6-H' SERIAL=8000000
 RPDO1='0x20B40008 0x26E60010 0x24E60010'	# A180, D230, C230

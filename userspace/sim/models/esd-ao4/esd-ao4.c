@@ -2,7 +2,7 @@
 /* The model "esd-ao4": four outputs from -10 V to +10 V. */
 #include <math.h>
 
-#include "esd.h"
+#include "models/esd-common/esd.h"
 
 #define CHANNELS		4
 #define INDEX_OUTPUT		0x6411
