@@ -1,17 +1,19 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The numbers of <linux/canopen.h> that applications meet."""
 
-from enum import IntEnum, IntFlag
+from enum import IntFlag
+
+from ._enum import OpenEnum
 
 
-class State(IntEnum):
+class State(OpenEnum):
     INITIALISING = 0x00
     STOPPED = 0x04
     OPERATIONAL = 0x05
     PRE_OPERATIONAL = 0x7F
 
 
-class Nmt(IntEnum):
+class Nmt(OpenEnum):
     START = 0x01
     STOP = 0x02
     PRE_OPERATIONAL = 0x80
@@ -19,7 +21,7 @@ class Nmt(IntEnum):
     RESET_COMMUNICATION = 0x82
 
 
-class BusState(IntEnum):
+class BusState(OpenEnum):
     ACTIVE = 0
     WARNING = 1
     PASSIVE = 2
@@ -27,13 +29,13 @@ class BusState(IntEnum):
     DOWN = 4
 
 
-class Watchdog(IntEnum):
+class Watchdog(OpenEnum):
     OFF = 0
     ARMED = 1
     TRIPPED = 2
 
 
-class Source(IntEnum):
+class Source(OpenEnum):
     SDO = 0
     RPDO = 1
     APPLICATION = 2
@@ -45,7 +47,11 @@ class Wake(IntFlag):
     EVENT = 0x04
 
 
-class Type(IntEnum):
+class Feature(IntFlag):
+    FAILURE_ENTRY = 0x01
+
+
+class Type(OpenEnum):
     BOOLEAN = 0x01
     INTEGER8 = 0x02
     INTEGER16 = 0x03

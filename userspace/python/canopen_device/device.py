@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from . import _uapi, events
 from ._library import Handle, call, encode_name, fit, ticks
-from .constants import BusState, Nmt, State, Watchdog
+from .constants import BusState, Feature, Nmt, State, Watchdog
 from .entry import Entry, Key, Value, as_bytes, as_number, find
 from .image import Image
 
@@ -77,13 +77,18 @@ class Device:
         info = self._get_info()
         return Info(
             info.node_id,
-            State(info.state),
-            BusState(info.bus_state),
+            State._of(info.state),
+            BusState._of(info.bus_state),
             info.error_register,
-            Watchdog(info.watchdog),
+            Watchdog._of(info.watchdog),
             info.cycle,
             bool(info.link_up),
         )
+
+    @property
+    def features(self) -> Feature:
+        """What the module can do beyond release 1.0."""
+        return Feature(self._get_info().features)
 
     def entry(self, key: Key) -> Entry:
         """Describe an entry. Used as a key, the result spares the search."""

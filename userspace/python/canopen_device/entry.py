@@ -6,18 +6,18 @@ import operator
 import struct
 from ctypes import byref, c_uint8, c_uint16
 from dataclasses import dataclass
-from enum import IntEnum
 from functools import cache
 from typing import Self, TypeAlias
 
 from . import _uapi
+from ._enum import OpenEnum
 from ._library import Handle, call, encode_name, fit
 from .constants import Type
 
 Value: TypeAlias = bool | int | float | str | bytes
 
 
-class Kind(IntEnum):
+class Kind(OpenEnum):
     BOOLEAN = 1
     UNSIGNED = 2
     SIGNED = 3
@@ -28,8 +28,10 @@ class Kind(IntEnum):
 
 @cache
 def kind_of(type: Type) -> Kind:
-    return Kind(call("type_kind", type))
+    return Kind._of(call("type_kind", type))
 
+
+REALS = {Type.REAL32: "<f", Type.REAL64: "<d"}
 
 # Whatever a master wrote can be read, and written back.
 CODECS = {
@@ -57,7 +59,7 @@ class Entry:
             info.subindex,
             info.name.decode(errors="surrogateescape"),
             info.object_name.decode(errors="surrogateescape"),
-            Type(info.type),
+            Type._of(info.type),
             bool(info.flags & _uapi.ENTRY_READ),
             bool(info.flags & _uapi.ENTRY_WRITE),
         )
@@ -70,17 +72,17 @@ class Entry:
         return f"{self.index:04X}:{self.subindex:02X}"
 
     def decode(self, data: bytes) -> Value:
-        """Turn the bytes that the bus carries into a value."""
+        """Turn the bytes that the bus carries into a value. An unknown type stays bytes."""
         match kind_of(self.type):
             case Kind.BOOLEAN:
                 return any(data)
             case Kind.UNSIGNED | Kind.SIGNED as kind:
                 return int.from_bytes(data, "little", signed=kind == Kind.SIGNED)
-            case Kind.REAL:
-                return float(struct.unpack("<f" if self.type == Type.REAL32 else "<d", data)[0])
+            case Kind.REAL if self.type in REALS:
+                return float(struct.unpack(REALS[self.type], data)[0])
             case Kind.TEXT if self.type == Type.UNICODE_STRING and len(data) % 2:
                 return data[:-1].decode(*CODECS[self.type]) + "\ufffd"
-            case Kind.TEXT:
+            case Kind.TEXT if self.type in CODECS:
                 return data.decode(*CODECS[self.type])
         return data
 

@@ -127,7 +127,8 @@ class DictionaryChange(Event):
 
 
 def _write(index: int, subindex: int, source: int, size: int, value: int) -> tuple[Any, ...]:
-    return index, subindex, Source(source), value.to_bytes(size, "little") if size <= 8 else None
+    data = value.to_bytes(size, "little") if size <= 8 else None
+    return index, subindex, Source._of(source), data
 
 
 # In the order of enum canopen_event_type: the class, its member of the union, and a conversion.
@@ -136,13 +137,13 @@ _TYPES: list[tuple[type[Event], str, Callable[..., tuple[Any, ...]] | None]] = [
     (Write, "HBBIQ", _write),
     (Rpdo, "HB5x8s", lambda number, size, data: (number, data[:size])),
     (Sync, "QB", None),
-    (StateChange, "BB", lambda state, previous: (State(state), State(previous))),
-    (Reset, "2xBB", lambda node_id, command: (node_id, Nmt(command))),
+    (StateChange, "BB", lambda state, previous: (State._of(state), State._of(previous))),
+    (Reset, "2xBB", lambda node_id, command: (node_id, Nmt._of(command))),
     (Error, "HB5sx?", None),
     (Emcy, "HB5sB", None),
     (Heartbeat, "BB?", None),
     (Time, "IH", None),
-    (BusChange, "B", lambda state: (BusState(state),)),
+    (BusChange, "B", lambda state: (BusState._of(state),)),
     (Abort, "HB5xQB", None),
     (DictionaryChange, "", None),
 ]

@@ -92,9 +92,9 @@ class Image:
                 inputs.late,
                 inputs.time_ns,
                 inputs.resets,
-                State(inputs.state),
+                State._of(inputs.state),
                 inputs.sync_counter,
-                Watchdog(inputs.watchdog),
+                Watchdog._of(inputs.watchdog),
             )
 
     def close(self) -> None:
