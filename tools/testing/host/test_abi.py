@@ -1,19 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
-"""What compiled programs rely on. A line here may be added, but never changed or removed."""
+"""What compiled programs rely on. A line here may be added, but never changed or removed.
+
+The tables here pin the device's uAPI. The records in releases/ pin every constant, the library's
+structures and functions, and Python's signatures.
+"""
 
 import ctypes
-import hashlib
 import re
 import subprocess
 
 import pytest
 from dictionary import BUILD, TOP
+from interfaces import HEADERS, released, today
 
 import canopen_device
 from canopen_device import _uapi
 
 UAPI = (TOP / "uapi/linux/canopen.h").read_text()
-HEADERS = sorted((TOP / "userspace/lib/include/canopen").glob("*.h"))
 
 # The size of each structure, and the offsets of its members.
 LAYOUTS = {
@@ -31,7 +34,7 @@ LAYOUTS = {
     "info": (
         64,
         """ifindex 0, entries 4, generation 8, node_id 12, state 13, error_register 14,
-        bus_state 15, cycle 16, watchdog 24, link_up 25""",
+        bus_state 15, cycle 16, watchdog 24, link_up 25, features 32""",
     ),
     "entry_info": (
         576,
@@ -39,7 +42,10 @@ LAYOUTS = {
         capacity 20, default_value 24, low_limit 32, high_limit 40, name 64, object_name 320""",
     ),
     "read": (24, "values 0, size 8, token 16"),
-    "failure": (128, "error 0, record 4, abort_code 8, message 16"),
+    "failure": (
+        128,
+        "error 0, record 4, abort_code 8, index 12, subindex 14, cause_offset 15, message 16",
+    ),
     "filter": (32, "types 0, queue_size 4, first_index 8, last_index 10"),
     "emcy": (16, "code 0, error_register 2, data 3, flags 8"),
     "watchdog": (16, "timeout_us 0, syncs 4, flags 8"),
@@ -85,8 +91,19 @@ EVENTS = {
     32: "UPLOAD DOWNLOAD SAVE RESTORE LSS_STORE LSS_BITRATE",
 }
 
-# The start of the SHA-256 of the sorted names that each release exported.
-RELEASED_SYMBOLS = {"CANOPEN_1.0": "1abbd14d64c6a8c1"}
+# The library's structures that may gain members at their ends: it allocates them and hands them
+# out by pointer, or the caller states their size. Any other may only use up its reserved members.
+GROWING = {
+    "struct canopen_diagnostic",
+    "struct canopen_drive_demand",
+    "struct canopen_drive_feedback",
+    "struct canopen_drive_hardware",
+    "struct canopen_io_hardware",
+    "struct canopen_io_inputs",
+    "struct canopen_io_outputs",
+    "struct canopen_link_pdo",
+    "struct canopen_link_status",
+}
 
 
 def compile_text(source, *flags):
@@ -123,7 +140,7 @@ def test_python_agrees_with_the_headers():
         facts[f"sizeof({c_name})"] = ctypes.sizeof(structure)
         for member, _ in structure._fields_:
             facts[f"offsetof({c_name}, {member})"] = getattr(structure, member).offset
-    for name in ("State", "Nmt", "BusState", "Watchdog", "Source", "Wake", "Type"):
+    for name in ("State", "Nmt", "BusState", "Watchdog", "Source", "Wake", "Type", "Feature"):
         prefix = "CANOPEN_BUS" if name == "BusState" else f"CANOPEN_{name.upper()}"
         facts |= {f"{prefix}_{item.name}": item.value for item in getattr(canopen_device, name)}
     assert_in_c(facts)
@@ -147,11 +164,93 @@ def test_the_library_exports_the_listed_functions_and_no_more():
     assert set(declared) == {name.split("@")[0] for name in listed}
 
 
-def test_the_functions_of_a_release_never_change():
-    listed = listed_symbols()
-    for version, digest in RELEASED_SYMBOLS.items():
-        found = hashlib.sha256(" ".join(sorted(listed[version])).encode()).hexdigest()
-        assert found.startswith(digest), f"{version} is released: add to the last version instead"
+def test_each_function_keeps_the_version_of_its_release():
+    for release, record in released().items():
+        functions = {name.removesuffix("()") for name in record if name.endswith("()")}
+        assert set(listed_symbols().get(f"CANOPEN_{release}", ())) == functions
+
+
+def parameters(signature):
+    """Those of a Python function that go by position, and those that go only by keyword."""
+    positional, star, keywords = signature[1:-1].partition("*")
+    rest, *keywords = (star + keywords).split(", ")
+    positional = [word for word in (*positional.split(", "), rest) if word not in ("", "*")]
+    return positional, set(keywords)
+
+
+def accepts_the_same_calls(old, new):
+    (old_positional, old_keywords), (positional, keywords) = parameters(old), parameters(new)
+    added = {*positional[len(old_positional) :], *keywords} - old_keywords
+    return (
+        positional[: len(old_positional)] == old_positional
+        and old_keywords <= {*positional, *keywords}
+        and all("=" in word or word.startswith("*") for word in added)
+    )
+
+
+def begins_at_or_after(description, size):
+    """Whether the offset or size in a description is at least that size, for 64 and 32 bits."""
+    pairs = zip(description.split()[-2:], size.split()[-2:], strict=True)
+    return all(int(number) >= int(least) for number, least in pairs)
+
+
+def breaks(record, now):
+    """The names in which now would break a program that was written against record."""
+    for name, old in record.items():
+        if name not in now:
+            kept = False
+        elif name in GROWING:
+            kept = begins_at_or_after(now[name], old)
+        elif name.startswith("python ") and old.startswith("("):
+            kept = accepts_the_same_calls(old, now[name])
+        else:
+            kept = now[name] == old
+        if not kept:
+            yield name
+    # An old program leaves anything at all in the padding of the structure that it knows.
+    for name in sorted(now.keys() - record.keys()):
+        structure = name.partition(".")[0]
+        size = record.get(structure) if structure in GROWING else None
+        if size and not begins_at_or_after(now[name], size):
+            yield name
+
+
+def test_all_that_was_released_still_holds():
+    assert "1.0" in released()
+    record, now = {}, today()
+    for additions in released().values():
+        record |= additions
+        assert [(name, record.get(name), now.get(name)) for name in breaks(record, now)] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "description", "allowed"),
+    [
+        ("CANOPEN_A_PDO", "0x12", False),
+        ("CANOPEN_A_NEW", "0x40", True),
+        ("canopen_fd()", None, False),
+        ("canopen_fd()", "int (const struct canopen_device *, int)", False),
+        ("struct canopen_entry", "size 104 80", False),
+        ("struct canopen_entry.new", "uint64_t at 80 56", True),
+        ("struct canopen_link_error", "size 10 10", False),
+        ("struct canopen_drive_hardware", "size 48 32", True),
+        ("struct canopen_drive_hardware", "size 40 24", False),
+        ("struct canopen_drive_feedback.new", "double at 64 60", True),
+        ("struct canopen_drive_feedback.new", "uint16_t at 58 58", False),
+        ("struct canopen_drive_feedback.torque", "int64_t at 16 16", False),
+        ("python Device.write", "(self, values, wait=0, *, trigger=False, new=1)", True),
+        ("python Device.write", "(self, values, wait, *, trigger=False)", False),
+        ("python Device.write", "(self, values, *, trigger=True)", False),
+        ("python Device.write", "(self, items, *, trigger=False)", False),
+        ("python Device.read", "(self, *keys, raw=False)", True),
+        ("python Device.read", "(self, raw=False, *keys)", False),
+        ("python Device.hold_boot", "(self, *, hold=True)", False),
+    ],
+)
+def test_growth_is_told_from_a_break(name, description, allowed):
+    record = released()["1.0"]
+    now = {key: text for key, text in (record | {name: description}).items() if text}
+    assert list(breaks(record, now)) == ([] if allowed else [name])
 
 
 @pytest.mark.parametrize(
