@@ -40,6 +40,7 @@ user_say = $(if $(filter 1,$(V)),,@printf '  %-7s %s\n' $(1) $@;) mkdir -p $(@D)
 user_objects = $(patsubst userspace/%.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1) -name '*.c')))
 
 USER_LIB_OBJECTS := $(call user_objects,userspace/lib)
+USER_COMMON_OBJECTS := $(call user_objects,userspace/common)
 USER_CLI_OBJECTS := $(call user_objects,userspace/cli userspace/node/agent)
 USER_SIM_OBJECTS := $(call user_objects,userspace/sim)
 USER_PLUGIN_OBJECTS := $(call user_objects,userspace/iproute2)
@@ -53,6 +54,8 @@ endif
 EXAMPLE_LIBS_gpio = -lgpiod
 
 USER_STATIC := $(BUILD)/lib/libcanopen.a
+# What the programs share. It is an archive so that each links only the parts that it uses.
+USER_COMMON := $(BUILD)/obj/common.a
 USER_SHARED := $(BUILD)/lib/libcanopen.so.$(CANOPEN_VERSION)
 USER_PLUGIN := $(BUILD)/lib/ip/link_canopen.so
 USER_PROGRAMS := $(BUILD)/bin/canopen $(if $(USER_SIM_OBJECTS),$(BUILD)/bin/canopen-sim)
@@ -89,6 +92,8 @@ $(USER_SIM_OBJECTS): $(BUILD)/obj/datadir
 $(USER_SIM_OBJECTS): $(USER_DATA)
 
 $(USER_STATIC): $(USER_LIB_OBJECTS)
+$(USER_COMMON): $(USER_COMMON_OBJECTS)
+$(USER_STATIC) $(USER_COMMON):
 	$(call user_say,AR) rm -f $@; $(AR) qcsD $@ $^
 
 $(USER_SHARED): $(USER_LIB_OBJECTS) userspace/lib/libcanopen.map
@@ -103,10 +108,10 @@ $(USER_PLUGIN): $(USER_PLUGIN_OBJECTS) $(USER_STATIC)
 
 user_link = $(call user_say,LD) $(CC) $(USER_CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed
 
-$(BUILD)/bin/canopen: $(USER_CLI_OBJECTS) $(USER_STATIC)
+$(BUILD)/bin/canopen: $(USER_CLI_OBJECTS) $(USER_COMMON) $(USER_STATIC)
 	$(user_link) $(USER_CLI_LIBS) $(USER_LIBS)
 
-$(BUILD)/bin/canopen-sim: $(USER_SIM_OBJECTS) $(USER_STATIC)
+$(BUILD)/bin/canopen-sim: $(USER_SIM_OBJECTS) $(USER_COMMON) $(USER_STATIC)
 	$(user_link) $(USER_LIBS)
 
 # An example names further libraries of its own in EXAMPLE_LIBS_name.

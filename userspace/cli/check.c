@@ -24,26 +24,6 @@ struct summary {
 	unsigned int active[2];
 };
 
-static const char *severity_name(const struct canopen_diagnostic *diagnostic)
-{
-	return diagnostic->severity == CANOPEN_SEVERITY_ERROR ? "error" : "warning";
-}
-
-void cli_print_diagnostic(const struct canopen_diagnostic *diagnostic, void *path)
-{
-	char *file = cli_harmless(path), line[16] = "", object[32] = "";
-
-	if (diagnostic->line)
-		sprintf(line, ":%u", diagnostic->line);
-	if (diagnostic->subindex >= 0)
-		sprintf(object, "%04X:%02X: ", diagnostic->index, diagnostic->subindex);
-	else if (diagnostic->index >= 0)
-		sprintf(object, "%04X: ", diagnostic->index);
-	fprintf(stderr, "%s%s: %s: %s%s [%s]\n", file, line, severity_name(diagnostic), object,
-		diagnostic->message, diagnostic->kind);
-	free(file);
-}
-
 static void collect(const struct canopen_diagnostic *diagnostic, void *context)
 {
 	struct findings *findings = context;
@@ -91,6 +71,17 @@ static uint32_t default_of(const struct canopen_dictionary *dict, uint16_t index
 	return value;
 }
 
+static uint32_t identity(const struct canopen_dictionary *dict, uint8_t subindex)
+{
+	return default_of(dict, CANOPEN_INDEX_IDENTITY, subindex);
+}
+
+static bool pdo_is_active(const struct canopen_dictionary *dict, uint16_t index)
+{
+	return !(default_of(dict, index, CANOPEN_SUB_PDO_COB_ID) & CANOPEN_COB_INVALID) &&
+	       default_of(dict, index + CANOPEN_MAPPING_OFFSET, 0);
+}
+
 static struct summary summarise(const struct canopen_dictionary *dict)
 {
 	const struct canopen_entry *entry;
@@ -99,14 +90,15 @@ static struct summary summarise(const struct canopen_dictionary *dict)
 
 	for (size_t i = 0; (entry = canopen_dictionary_entry(dict, i)); i++) {
 		unsigned int block = entry->index & ~(CANOPEN_PDOS_MAX - 1);
+		bool transmit = block == CANOPEN_INDEX_TPDO;
 
 		summary.objects += entry->index != previous;
 		previous = entry->index;
-		if (entry->subindex != 1 || (block != 0x1400 && block != 0x1800))
+		if (entry->subindex != CANOPEN_SUB_PDO_COB_ID ||
+		    (block != CANOPEN_INDEX_RPDO && !transmit))
 			continue;
-		summary.pdos[block == 0x1800]++;
-		summary.active[block == 0x1800] += !(default_of(dict, entry->index, 1) >> 31) &&
-						   default_of(dict, entry->index + 0x200, 0);
+		summary.pdos[transmit]++;
+		summary.active[transmit] += pdo_is_active(dict, entry->index);
 	}
 	return summary;
 }
@@ -131,11 +123,11 @@ static void print_summary(const struct canopen_dictionary *dict)
 {
 	char *vendor = device_text(dict, "VendorName"), *product = device_text(dict, "ProductName");
 	struct summary summary = summarise(dict);
-	uint32_t type = default_of(dict, 0x1000, 0);
+	uint32_t type = default_of(dict, CANOPEN_INDEX_DEVICE_TYPE, 0);
 
-	printf("vendor   %s (0x%08X)\n", *vendor ? vendor : "unnamed", default_of(dict, 0x1018, 1));
+	printf("vendor   %s (0x%08X)\n", *vendor ? vendor : "unnamed", identity(dict, 1));
 	printf("product  %s (0x%08X, revision 0x%08X)\n", *product ? product : "unnamed",
-	       default_of(dict, 0x1018, 2), default_of(dict, 0x1018, 3));
+	       identity(dict, 2), identity(dict, 3));
 	printf("type     0x%08X", type);
 	if (type & 0xffff)
 		printf(" (profile %u)", type & 0xffff);
@@ -157,10 +149,10 @@ static void add_summary(struct json_object *json, const struct canopen_dictionar
 
 	cli_json_add_text(device, "vendor_name", vendor);
 	cli_json_add_text(device, "product_name", product);
-	cli_json_add_int(device, "device_type", default_of(dict, 0x1000, 0));
-	cli_json_add_int(device, "vendor_id", default_of(dict, 0x1018, 1));
-	cli_json_add_int(device, "product_code", default_of(dict, 0x1018, 2));
-	cli_json_add_int(device, "revision", default_of(dict, 0x1018, 3));
+	cli_json_add_int(device, "device_type", default_of(dict, CANOPEN_INDEX_DEVICE_TYPE, 0));
+	cli_json_add_int(device, "vendor_id", identity(dict, 1));
+	cli_json_add_int(device, "product_code", identity(dict, 2));
+	cli_json_add_int(device, "revision", identity(dict, 3));
 	if (canopen_dictionary_node_id(dict))
 		cli_json_add_int(device, "node_id", canopen_dictionary_node_id(dict));
 	cli_json_add_int(device, "objects", summary.objects);
@@ -177,7 +169,7 @@ static struct json_object *diagnostic_json(const struct canopen_diagnostic *diag
 {
 	struct json_object *json = cli_need(json_object_new_object());
 
-	cli_json_add_text(json, "severity", severity_name(diagnostic));
+	cli_json_add_text(json, "severity", cli_severity_name(diagnostic->severity));
 	if (diagnostic->line)
 		cli_json_add_int(json, "line", diagnostic->line);
 	if (diagnostic->index >= 0)

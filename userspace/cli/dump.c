@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "node.h"
+#include "cli.h"
 
 typedef int visit_fn(const struct canopen_entry_info *entry, const void *value, size_t size,
 		     void *context);

@@ -2,7 +2,7 @@
 /* canopen load */
 #include <stdlib.h>
 
-#include "node.h"
+#include "cli.h"
 
 static int load(const struct canopen_link_status *status, char *path)
 {

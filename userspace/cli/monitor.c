@@ -7,7 +7,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "node.h"
+#include "cli.h"
 
 #define QUEUE_SIZE	16384
 #define NS_PER_S	1000000000

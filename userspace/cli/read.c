@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "node.h"
+#include "cli.h"
 
 static void print_value(const struct cli_call *call, const struct canopen_entry_info *entry,
 			const void *value, size_t size)

@@ -2,7 +2,7 @@
 /* canopen set */
 #include <errno.h>
 
-#include "node.h"
+#include "cli.h"
 
 static int run_set(const struct cli_call *call)
 {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "node.h"
+#include "cli.h"
 
 #define LINE_WIDTH	80
 

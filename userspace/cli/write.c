@@ -4,10 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "node.h"
+#include "cli.h"
 
-#define INDEX_STORE	0x1010
-#define INDEX_RESTORE	0x1011
 /* As long as the node lets a master wait for the agent. */
 #define AGENT_PATIENCE_NS	30000000000LL
 
@@ -15,9 +13,12 @@ static bool is_signature(int key, const void *value, size_t size)
 {
 	unsigned int index = CANOPEN_KEY_INDEX(key);
 
-	return (index == INDEX_STORE || index == INDEX_RESTORE) && CANOPEN_KEY_SUBINDEX(key) &&
-	       size == sizeof(uint32_t) &&
-	       !memcmp(value, index == INDEX_STORE ? "save" : "load", size);
+	if (!CANOPEN_KEY_SUBINDEX(key) || size != sizeof(uint32_t))
+		return false;
+	if (index == CANOPEN_INDEX_STORE)
+		return cli_value_bits(value, size) == CANOPEN_SIGNATURE_SAVE;
+	return index == CANOPEN_INDEX_RESTORE &&
+	       cli_value_bits(value, size) == CANOPEN_SIGNATURE_LOAD;
 }
 
 static const char *expected_text(unsigned int type)
@@ -79,8 +80,8 @@ static int ask_agent(struct canopen_device *device, int key, const void *value, 
 	const struct canopen_filter filter = {
 		.types = CANOPEN_EVENT_BIT(CANOPEN_EVENT_WRITE) |
 			 CANOPEN_EVENT_BIT(CANOPEN_EVENT_ABORT),
-		.first_index = INDEX_STORE,
-		.last_index = INDEX_RESTORE,
+		.first_index = CANOPEN_INDEX_STORE,
+		.last_index = CANOPEN_INDEX_RESTORE,
 	};
 	struct canopen_event event;
 	int count;

@@ -10,7 +10,10 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <time.h>
+#include <unistd.h>
 
+#include "../../common/device.h"
+#include "agent.h"
 #include "catalog.h"
 #include "report.h"
 #include "store.h"
@@ -22,6 +25,7 @@ struct agent {
 	struct canopen_device *device;
 	const char *name;
 	bool json;
+	int ready_fd;
 	struct store store;
 	struct catalog catalog;
 	bool parameters_lost;	/* the node runs on defaults because the file is damaged */
@@ -106,6 +110,14 @@ static bool dictionary_changed(const struct agent *agent)
 	       info.generation != agent->catalog.generation;
 }
 
+static void announce_ready(struct agent *agent, size_t loaded, size_t refused)
+{
+	report_ready(agent->json, loaded, refused);
+	if (agent->ready_fd >= 0 && write(agent->ready_fd, "", 1) < 0)
+		cli_warn("cannot tell canopen-node that the agent is ready: %m");
+	agent->ready_fd = -1;
+}
+
 /* Gives the node the whole stored set, and lets it boot. Returns an exit status. */
 static int prepare_node(struct agent *agent, bool first)
 {
@@ -125,7 +137,7 @@ static int prepare_node(struct agent *agent, bool first)
 		signal_loss(agent);
 		refused = canopen_ready(agent->device) ?: refused;
 		if (refused >= 0)
-			report_ready(agent->json, set.count - refused, refused);
+			announce_ready(agent, set.count - refused, refused);
 	}
 	set_clear(&set);
 	return refused < 0 ? cli_fail_library() : CLI_OK;
@@ -271,12 +283,13 @@ static int serve(struct agent *agent)
 	return status;
 }
 
-static int start_agent(const struct cli_call *call, struct canopen_device *device)
+static int start_agent(const struct agent_options *options, struct canopen_device *device)
 {
 	struct agent agent = {
 		.device = device,
-		.name = call->arguments[0],
-		.json = call->json,
+		.name = options->link,
+		.json = options->json,
+		.ready_fd = options->ready_fd,
 		.catalog.device = device,
 	};
 	int status;
@@ -284,7 +297,7 @@ static int start_agent(const struct cli_call *call, struct canopen_device *devic
 	/* A log that has gone, or a limit on the size of files, must not end the service. */
 	signal(SIGPIPE, SIG_IGN);
 	signal(SIGXFSZ, SIG_IGN);
-	if (cli_catch_stop() || !store_open(&agent.store, cli_option(call, "store"), true))
+	if (cli_catch_stop() || !store_open(&agent.store, options->store, true))
 		return CLI_FAILED;
 	status = serve(&agent);
 	store_close(&agent.store);
@@ -292,11 +305,27 @@ static int start_agent(const struct cli_call *call, struct canopen_device *devic
 	return status;
 }
 
+int agent_run(const struct agent_options *options)
+{
+	struct canopen_device *device = canopen_open(options->link, 0);
+	int status = device ? start_agent(options, device) : cli_fail_library();
+
+	canopen_close(device);
+	return status;
+}
+
 static int run_agent(const struct cli_call *call)
 {
-	if (!cli_option(call, "store"))
+	const struct agent_options options = {
+		.link = call->arguments[0],
+		.store = cli_option(call, "store"),
+		.json = call->json,
+		.ready_fd = -1,
+	};
+
+	if (!options.store)
 		return cli_usage(call, "--store must name a directory");
-	return cli_with_device(call, 0, start_agent);
+	return agent_run(&options);
 }
 
 const struct cli_command cli_agent = {

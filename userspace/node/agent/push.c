@@ -175,22 +175,27 @@ static bool was_refused(const struct push *push, int key)
 	return value && value->refused;
 }
 
+static int mapping_key(unsigned int pdo_index, unsigned int subindex)
+{
+	return CANOPEN_KEY(pdo_index + CANOPEN_MAPPING_OFFSET, subindex);
+}
+
 static bool pdo_is_broken(const struct push *push, unsigned int index)
 {
-	const struct stored_value *count = set_find(push->set, CANOPEN_KEY(index + PDO_MAPPING, 0));
+	const struct stored_value *count = set_find(push->set, mapping_key(index, 0));
 	unsigned int used = count ? (uint8_t)cli_value_bits(count->data, count->size) : UINT8_MAX;
 
 	for (unsigned int i = 0; i <= used; i++)
-		if (was_refused(push, CANOPEN_KEY(index + PDO_MAPPING, i)))
+		if (was_refused(push, mapping_key(index, i)))
 			return true;
-	return was_refused(push, CANOPEN_KEY(index, PDO_COB_ID));
+	return was_refused(push, CANOPEN_KEY(index, CANOPEN_SUB_PDO_COB_ID));
 }
 
 /* Half of a stored PDO and half of a default one would put data into the wrong objects. */
 static void switch_pdo_off(struct push *push, unsigned int index, const char *kind)
 {
-	const struct catalog_entry *entry = catalog_find(push->catalog,
-							 CANOPEN_KEY(index, PDO_COB_ID));
+	int key = CANOPEN_KEY(index, CANOPEN_SUB_PDO_COB_ID);
+	const struct catalog_entry *entry = catalog_find(push->catalog, key);
 	struct stored_value off = { .size = sizeof(uint32_t) }, *stored;
 	uint32_t cob_id;
 	uint8_t none = 0;
@@ -200,14 +205,14 @@ static void switch_pdo_off(struct push *push, unsigned int index, const char *ki
 		return;
 	stored = value_for(push, entry);
 	cob_id = stored ? cli_value_bits(stored->data, stored->size) : entry->default_bits;
-	cob_id = htole32(cob_id | COB_ID_INVALID);
+	cob_id = htole32(cob_id | CANOPEN_COB_INVALID);
 	off.relative = stored ? stored->relative : entry->relative;
 	off.data = &cob_id;
 	add(push, entry->key, &off);
 	invalid = !flush(push);
-	canopen_batch_set(push->batch, CANOPEN_KEY(index + PDO_MAPPING, 0), &none, sizeof(none), 0);
+	canopen_batch_set(push->batch, mapping_key(index, 0), &none, sizeof(none), 0);
 	empty = !flush(push);
-	cli_warn("%s %u %s", kind, index % PDO_MAPPING + 1,
+	cli_warn("%s %u %s", kind, index % CANOPEN_PDOS_MAX + 1,
 		 invalid || empty ? "is switched off: its stored settings no longer fit" :
 				    "is fixed by the dictionary, and differs from the stored one");
 }
@@ -215,8 +220,8 @@ static void switch_pdo_off(struct push *push, unsigned int index, const char *ki
 /* The set is no longer the one that the master dated, which tells it to configure the node. */
 static int forget_date(struct push *push)
 {
-	const struct catalog_entry *first = catalog_find(push->catalog,
-							 CANOPEN_KEY(INDEX_CONFIGURATION, 0));
+	int key = CANOPEN_KEY(CANOPEN_INDEX_CONFIGURATION, 0);
+	const struct catalog_entry *first = catalog_find(push->catalog, key);
 
 	return first && add_object(push, object_at(push->catalog, first), true) ? flush(push) : 0;
 }
@@ -235,8 +240,8 @@ int push_values(const struct catalog *catalog, unsigned int group, struct stored
 	result = push_objects(&push);
 	if (!result && push.refused) {
 		for (unsigned int i = 0; i < CANOPEN_PDOS_MAX; i++) {
-			switch_pdo_off(&push, INDEX_RPDO + i, "RPDO");
-			switch_pdo_off(&push, INDEX_TPDO + i, "TPDO");
+			switch_pdo_off(&push, CANOPEN_INDEX_RPDO + i, "RPDO");
+			switch_pdo_off(&push, CANOPEN_INDEX_TPDO + i, "TPDO");
 		}
 		result = forget_date(&push);
 	}

@@ -6,7 +6,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "../../cli/cli.h"
+#include "../../common/json.h"
 #include "report.h"
 
 struct detail {
@@ -41,7 +41,7 @@ static void report(bool json, const char *event, const struct detail *details, s
 }
 
 /* The readiness message of sd_notify(3), which is too small to need libsystemd. */
-static void notify_supervisor(void)
+void notify_supervisor(void)
 {
 	static const char message[] = "READY=1";
 	struct sockaddr_un address = { .sun_family = AF_UNIX };

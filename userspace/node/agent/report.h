@@ -7,6 +7,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* Tells systemd, if that has started the program, that it is ready. */
+void notify_supervisor(void);
+
 void report_ready(bool json, size_t loaded, size_t refused);
 void report_saved(bool json, const char *group, size_t values);
 void report_restored(bool json, const char *group);

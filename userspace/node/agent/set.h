@@ -3,7 +3,7 @@
 #ifndef CANOPEN_AGENT_SET_H
 #define CANOPEN_AGENT_SET_H
 
-#include "../../cli/node.h"
+#include "../../common/entry.h"
 
 #define SET_HEADER_SIZE	20
 #define SET_RECORD_SIZE	10

@@ -2,6 +2,7 @@
 /* canopen stored */
 #include <stdlib.h>
 
+#include "agent.h"
 #include "store.h"
 
 static void print_set(const struct stored_set *set)

@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /* canopen-sim: sorts the arguments and finds the model. */
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "../../common/options.h"
 #include "frame.h"
 
-#define EXIT_USAGE		2
 #define WATCHDOG_DEFAULT_MS	5000
 #define WATCHDOG_MIN_MS		10
 #define WATCHDOG_MAX_MS		3600000
+
+const char *const cli_program = "canopen-sim";
 
 /* Walks the models in the order of their names. */
 static const struct sim_model *model_after(const char *name)
@@ -87,85 +87,76 @@ static void print_help(const struct sim_model *model)
 	     "  canopen-sim drive canopen0");
 }
 
-/* Takes the option at *@words, and moves on to its value if that is a word of its own. */
-static int take_option(struct sim_options *options, char ***words)
+static const struct sim_command *find_option(const struct sim_command *option,
+					     const struct cli_parser *parser)
 {
-	char *value = **words, *name = strsep(&value, "=");
-	const struct sim_command *option = NULL;
+	for (; option && option->name; option++)
+		if (cli_is_option(parser, option->name, 0))
+			return option;
+	return NULL;
+}
+
+static int take_option(struct sim_options *options, struct cli_parser *parser)
+{
+	const struct sim_command *option = find_option(common_options, parser);
 	struct sim sim = { .state = options };
 
-	if (name[1] == '-')
-		option = sim_find_command(common_options, name + 2);
-	if (name[1] == '-' && !option && options->model) {
-		option = sim_find_command(options->model->options, name + 2);
+	if (!option && options->model) {
+		option = find_option(options->model->options, parser);
 		sim = (struct sim){ .model = options->model, .state = options->state };
 	}
 	if (!option)
-		return sim_fail("unknown option '%s'", name);
-	if (value && !option->max_arguments)
-		return sim_fail("'%s' takes no value", name);
-	if (!value && option->min_arguments)
-		value = *++*words;
-	if (option->min_arguments && (!value || !*value))
-		return sim_fail("'%s' needs a value", name);
-	return option->run(&sim, (char *[]){ value, NULL });
+		return cli_refuse_option(parser);
+	if (cli_take_option(parser, option->max_arguments))
+		return CLI_USAGE;
+	if (option->run(&sim, (char *[]){ parser->value, NULL }) >= 0)
+		return CLI_OK;
+	sim_report(stderr, cli_program);
+	return CLI_USAGE;
 }
 
 static int take_argument(struct sim_options *options, const char *word)
 {
 	if (options->link)
-		return sim_fail("too many arguments");
+		return cli_fail("too many arguments");
 	if (options->model) {
 		options->link = word + (strncmp(word, "/dev/", 5) ? 0 : strlen("/dev/"));
-		return 0;
+		return CLI_OK;
 	}
 	options->model = find_model(word);
 	if (!options->model)
-		return sim_fail("unknown model '%s'", word);
-	options->state = calloc(1, options->model->state_size ?: 1);
-	return options->state ? 0 : sim_fail("out of memory");
+		return cli_fail("unknown model '%s'", word);
+	options->state = cli_need(calloc(1, options->model->state_size ?: 1));
+	return CLI_OK;
 }
 
-static int parse(char **words, struct sim_options *options, int *query)
+/* Returns false if the command line is wrong, and has then said why. */
+static bool parse(struct cli_parser *parser, struct sim_options *options)
 {
-	for (; *words; words++) {
-		int result = 0;
-
-		if (!strcmp(*words, "-h") || !strcmp(*words, "--help"))
-			*query = 'h';
-		else if (!strcmp(*words, "-V") || !strcmp(*words, "--version"))
-			*query = 'V';
-		else if (**words == '-')
-			result = take_option(options, &words);
-		else
-			result = take_argument(options, *words);
-		if (result < 0)
-			return result;
-	}
-	return *query || options->link ? 0 : sim_fail("give a model and a link");
+	while (cli_next_word(parser))
+		if (parser->is_option ? take_option(options, parser) :
+					take_argument(options, parser->word))
+			return false;
+	if (parser->help || parser->version || options->link)
+		return true;
+	cli_warn("give a model and a link");
+	return false;
 }
 
 int main(int argc, char **argv)
 {
 	static struct sim_options options = { .watchdog_ms = WATCHDOG_DEFAULT_MS };
-	int query = 0;
+	struct cli_parser parser = { .rest = argv + !!argc };
 
-	if (parse(argv + !!argc, &options, &query)) {
-		sim_report(stderr, "canopen-sim");
+	if (!parse(&parser, &options)) {
 		fputs("Try 'canopen-sim --help'.\n", stderr);
-		return EXIT_USAGE;
+		return CLI_USAGE;
 	}
-	if (query) {
-		if (query == 'h')
-			print_help(options.model);
-		else
-			printf("canopen-sim %s\n", canopen_version());
-		return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
-	}
-
-	/* Were a standard stream closed, the node would take its number. */
-	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-		if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", O_RDWR) < 0)
-			return EXIT_FAILURE;
-	return sim_play(&options) ? EXIT_FAILURE : EXIT_SUCCESS;
+	if (parser.help)
+		print_help(options.model);
+	else if (parser.version)
+		printf("canopen-sim %s\n", canopen_version());
+	else
+		return !cli_reserve_streams() || sim_play(&options) ? CLI_FAILED : CLI_OK;
+	return cli_finish(CLI_OK);
 }

@@ -7,7 +7,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define ARRAY_SIZE(array)	(sizeof(array) / sizeof((array)[0]))
+#include "../../common/program.h"
+
 #define SIM_NS_PER_MS		1000000LL
 #define SIM_NS_PER_S		1000000000LL
 #define SIM_ARGUMENTS_MAX	15

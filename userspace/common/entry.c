@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "node.h"
+#include "entry.h"
 
 #define BRIEF_BYTES	32
 #define BRIEF_TEXT	256
@@ -15,21 +15,6 @@ struct cli_key cli_key(int key)
 
 	sprintf(spelt.text, "%04X:%02X", CANOPEN_KEY_INDEX(key), CANOPEN_KEY_SUBINDEX(key));
 	return spelt;
-}
-
-const char *cli_link_name(const char *device)
-{
-	return strncmp(device, "/dev/", strlen("/dev/")) ? device : device + strlen("/dev/");
-}
-
-int cli_with_device(const struct cli_call *call, unsigned int flags,
-		    int (*work)(const struct cli_call *call, struct canopen_device *device))
-{
-	struct canopen_device *device = canopen_open(call->arguments[0], flags);
-	int status = device ? work(call, device) : cli_fail_library();
-
-	canopen_close(device);
-	return status;
 }
 
 void *cli_read_value(struct canopen_device *device, const struct canopen_entry_info *entry,

@@ -1,14 +1,29 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Waiting for events until the user says stop. */
+/* Opening a node's device, and waiting for its events until the user says stop. */
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/signalfd.h>
 
-#include "node.h"
+#include "device.h"
 
 static int stop_fd = -1;
+
+const char *cli_link_name(const char *device)
+{
+	return strncmp(device, "/dev/", strlen("/dev/")) ? device : device + strlen("/dev/");
+}
+
+int cli_with_device(const struct cli_call *call, unsigned int flags,
+		    int (*work)(const struct cli_call *call, struct canopen_device *device))
+{
+	struct canopen_device *device = canopen_open(call->arguments[0], flags);
+	int status = device ? work(call, device) : cli_fail_library();
+
+	canopen_close(device);
+	return status;
+}
 
 int cli_catch_stop(void)
 {

@@ -1,27 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Messages and JSON. */
-#include <stdarg.h>
+/* Printing JSON that is valid UTF-8, and harmless on a terminal. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "json.h"
 
 #define REPLACEMENT "\xef\xbf\xbd"
-
-void *cli_need(void *pointer)
-{
-	if (!pointer) {
-		fputs("canopen: out of memory\n", stderr);
-		exit(CLI_FAILED);
-	}
-	return pointer;
-}
-
-char *cli_harmless(const char *text)
-{
-	return cli_need(canopen_text_escape(text, strlen(text)));
-}
 
 /* Returns the length of the UTF-8 character at @text, or 0 if there is none. */
 static size_t character_size(const unsigned char *text, size_t size)
@@ -58,57 +43,6 @@ static char *repair(const char *text, size_t *size)
 	*out = '\0';
 	*size = out - copy;
 	return copy;
-}
-
-static void complain(const char *format, va_list arguments)
-{
-	char *message, *harmless;
-
-	if (vasprintf(&message, format, arguments) < 0)
-		message = NULL;
-	harmless = cli_harmless(cli_need(message));
-	fprintf(stderr, "canopen: %s\n", harmless);
-	free(harmless);
-	free(message);
-}
-
-void cli_warn(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	complain(format, arguments);
-	va_end(arguments);
-}
-
-int cli_fail(const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	complain(format, arguments);
-	va_end(arguments);
-	return CLI_FAILED;
-}
-
-int cli_fail_library(void)
-{
-	return cli_fail("%s", canopen_last_error());
-}
-
-int cli_usage(const struct cli_call *call, const char *format, ...)
-{
-	va_list arguments;
-
-	va_start(arguments, format);
-	complain(format, arguments);
-	va_end(arguments);
-	if (call->command)
-		fprintf(stderr, "Usage: canopen %s %s\n", call->command->name,
-			call->command->synopsis);
-	else
-		fputs("Try 'canopen --help'.\n", stderr);
-	return CLI_USAGE;
 }
 
 struct json_object *cli_json_text(const char *text, size_t size)

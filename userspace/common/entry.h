@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the subcommands that work on a node share. */
-#ifndef CANOPEN_CLI_NODE_H
-#define CANOPEN_CLI_NODE_H
+/* Names and values of a node's entries, as text and as JSON. */
+#ifndef CANOPEN_COMMON_ENTRY_H
+#define CANOPEN_COMMON_ENTRY_H
 
-#include "cli.h"
+#include "json.h"
 
 struct cli_key {
 	char text[sizeof("1018:01")];
@@ -11,13 +11,6 @@ struct cli_key {
 
 /* For printing: cli_key(key).text lasts until the end of its statement. */
 struct cli_key cli_key(int key);
-
-/* DEV may be given as a link's name or as its device's path. */
-const char *cli_link_name(const char *device);
-
-/* Opens the call's first argument, runs @work, and returns its exit status. */
-int cli_with_device(const struct cli_call *call, unsigned int flags,
-		    int (*work)(const struct cli_call *call, struct canopen_device *device));
 
 /* Returns a whole value, to be freed, or NULL with the library's message. */
 void *cli_read_value(struct canopen_device *device, const struct canopen_entry_info *entry,
@@ -41,15 +34,5 @@ void cli_json_add_hex(struct json_object *object, const char *key, const void *d
 /* Makes the object that `read` and `dump` print for an entry. */
 struct json_object *cli_json_entry(const struct canopen_entry_info *entry, const void *value,
 				   size_t size);
-
-/* From now on SIGINT and SIGTERM only end cli_wait_events(). Returns an exit status. */
-int cli_catch_stop(void);
-
-#define CLI_WAIT_FAILED		(-1)
-#define CLI_WAIT_STOPPED	(-2)
-
-/* Returns how many events came, which may be 0, or one of the above. It prints a failure. */
-int cli_wait_events(struct canopen_device *device, struct canopen_event *events,
-		    unsigned int count, int timeout_ms);
 
 #endif
