@@ -7,10 +7,6 @@
 #define arena_alloc canopen_od_arena_alloc
 #define arena_copy canopen_od_arena_copy
 #define arena_free canopen_od_arena_free
-#define at_draft canopen_od_at_draft
-#define at_entry canopen_od_at_entry
-#define at_field canopen_od_at_field
-#define at_line canopen_od_at_line
 #define attributes_find_type canopen_od_attributes_find_type
 #define attributes_flags canopen_od_attributes_flags
 #define bits_above canopen_od_bits_above

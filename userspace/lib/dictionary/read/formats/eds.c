@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 #define LISTS	3
 

@@ -1,12 +1,13 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * A file is read in steps, each in a source file of its own:
+ * A file is read in steps. Only those in formats/ depend on the file's format.
  *
- *   encoding	 bytes to text
- *   eds or xdd	 text to drafts: for each object and entry, its fields as the file spells them
- *   structure	 drafts that are implied or missing are added
- *   entry	 drafts to entries
- *   lint, pdo	 entries are checked against each other
+ *   encoding.c			bytes to text
+ *   formats/			text to drafts, which hold the fields of each object and entry
+ *				as the file spells them
+ *   entries/structure.c	drafts that are implied or missing are added
+ *   entries/entry.c		drafts to entries
+ *   checks/			entries are checked against each other
  *
  * A step reports its faults and carries on, so that one run shows them all. The next step runs
  * only if there was no error.
@@ -14,7 +15,7 @@
 #ifndef CANOPEN_DICTIONARY_READER_H
 #define CANOPEN_DICTIONARY_READER_H
 
-#include "internal.h"
+#include "dictionary/internal.h"
 
 /* For the text, the drafts and the XML parser together. */
 #define READER_MEMORY_MAX	(90U << 20)
@@ -145,10 +146,6 @@ PRINTF_LIKE(4, 5)
 void reader_stop(struct reader *r, struct place at, int error, const char *format, ...);
 void reader_no_memory(struct reader *r);
 const char *reader_quote(struct reader *r, const char *text);
-struct place at_line(unsigned int line);
-struct place at_draft(const struct draft *draft);
-struct place at_field(const struct draft *draft, enum field field);
-struct place at_entry(struct reader *r, unsigned int index, unsigned int subindex);
 
 /* draft.c */
 bool reader_charge(struct reader *r, size_t size);
@@ -199,7 +196,7 @@ void info_build(struct reader *r);
 void lint_entries(struct reader *r);
 void pdo_check_all(struct reader *r);
 
-/* Parts of an entry: attributes.c, numbers.c and strings.c */
+/* Parts of an entry: attributes.c, numbers.c and strings.c in entries/ */
 void attributes_find_type(struct reader *r, const struct object *object, struct draft *draft);
 uint32_t attributes_flags(struct reader *r, const struct object *object,
 			  const struct draft *draft);
@@ -211,9 +208,40 @@ size_t strings_to_utf8(const struct reader *r, const char *text, size_t most, ch
 size_t strings_measure(const struct reader *r, const struct draft *draft);
 void strings_default(struct reader *r, const struct draft *draft, struct canopen_entry *entry);
 
-/* lint.c */
+/* checks/lint.c */
 bool entry_integer(const struct reader *r, unsigned int index, unsigned int subindex,
 		   struct cob_id *value);
 unsigned int reader_node_id(const struct reader *r);
+
+static inline struct place at_line(unsigned int line)
+{
+	return (struct place){ line, -1, -1, false };
+}
+
+static inline struct place at_draft(const struct draft *draft)
+{
+	return (struct place){ draft->line, draft->index, draft->subindex, false };
+}
+
+static inline struct place at_field(const struct draft *draft, enum field field)
+{
+	struct place at = at_draft(draft);
+
+	at.line = draft->lines[field] ?: at.line;
+	at.repeated = draft->copied & 1 << field;
+	return at;
+}
+
+/* Where an entry got its value; for one that is absent, its object's section. */
+static inline struct place at_entry(struct reader *r, unsigned int index, unsigned int subindex)
+{
+	const struct draft *draft = draft_find(r, index, subindex);
+
+	if (draft)
+		return at_field(draft, draft_value_field(draft));
+	if (r->objects[index])
+		return at_draft(&r->objects[index]->self);
+	return (struct place){ 0, index, -1, false };
+}
 
 #endif

@@ -2,7 +2,7 @@
 /* A draft's data type, access rights and mappability. */
 #include <string.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 #define FIRST_COMPLEX_TYPE	0x20
 #define FIRST_RANGE_TYPE	0xa0

@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 /* Hex with spaces takes three characters a byte. More than that is padding, copied many times. */
 #define VALUE_TEXT_MAX	(3 * (size_t)CANOPEN_VALUES_MAX)

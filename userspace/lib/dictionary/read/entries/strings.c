@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 static bool is_legacy(const struct reader *r, const char *text, size_t size)
 {

@@ -3,7 +3,7 @@
 
 #include <linux/canopen_netlink.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 static void read_node_id(struct reader *r)
 {

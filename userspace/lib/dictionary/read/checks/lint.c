@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Faults that show only in the finished dictionary. Nothing here changes it. */
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 /* SYNC, TIME, EMCY, both directions of each SDO server, and the PDOs. */
 #define IDENTIFIERS_MAX	(3 + 2 * CANOPEN_SDO_SERVERS_MAX + 2 * CANOPEN_PDOS_MAX)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The default and the limits of a number. */
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 static void warn_of_oddity(struct reader *r, const struct draft *draft, enum field field,
 			   const struct literal *literal)

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "internal.h"
+#include "dictionary/internal.h"
 
 struct writer {
 	const struct canopen_dictionary *dict;

@@ -135,34 +135,3 @@ const char *reader_quote(struct reader *r, const char *text)
 	text_escape(text, utf8_cut(text, size, QUOTE_MAX), quote);
 	return size > QUOTE_MAX ? strcat(quote, "...") : quote;
 }
-
-struct place at_line(unsigned int line)
-{
-	return (struct place){ line, -1, -1, false };
-}
-
-struct place at_draft(const struct draft *draft)
-{
-	return (struct place){ draft->line, draft->index, draft->subindex, false };
-}
-
-struct place at_field(const struct draft *draft, enum field field)
-{
-	struct place at = at_draft(draft);
-
-	at.line = draft->lines[field] ?: at.line;
-	at.repeated = draft->copied & 1 << field;
-	return at;
-}
-
-/* Where an entry got its value; for one that is absent, its object's section. */
-struct place at_entry(struct reader *r, unsigned int index, unsigned int subindex)
-{
-	const struct draft *draft = draft_find(r, index, subindex);
-
-	if (draft)
-		return at_field(draft, draft_value_field(draft));
-	if (r->objects[index])
-		return at_draft(&r->objects[index]->self);
-	return (struct place){ 0, index, -1, false };
-}

@@ -2,7 +2,7 @@
 /* Checks each default PDO as the node would, and switches off those that cannot work. */
 #include <stdarg.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 #define PDO_BITS	64
 #define MPDO_BITS	32

@@ -2,7 +2,7 @@
 /* The short forms of CiA 306, CompactSubObj and CompactPDO, written out as drafts. */
 #include <string.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 /* An entry takes from its object whatever it does not say itself. */
 static void inherit(struct reader *r, struct draft *sub, const struct draft *parent, bool first)

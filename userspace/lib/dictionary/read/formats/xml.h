@@ -3,7 +3,7 @@
 #ifndef CANOPEN_DICTIONARY_XML_H
 #define CANOPEN_DICTIONARY_XML_H
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 struct xml {
 	struct reader *r;

@@ -2,7 +2,7 @@
 /* Gives each object its code and, if it is an array or a record, all of its entries. */
 #include <errno.h>
 
-#include "reader.h"
+#include "dictionary/read/reader.h"
 
 static const char *const code_names[] = {
 	[0] = "NULL",
