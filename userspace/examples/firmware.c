@@ -56,7 +56,8 @@ int main(int argc, char **argv)
 		errx(2, "usage: firmware DEVICE FILE");
 	device = canopen_open(argv[1], 0);
 	if (!device ||
-	    canopen_claim(device, CANOPEN_KEY(0x1f50, 1), CANOPEN_CLAIM_DOWNLOAD, PATIENCE_MS) ||
+	    canopen_claim(device, CANOPEN_KEY(CANOPEN_INDEX_PROGRAM_DATA, 1),
+			  CANOPEN_CLAIM_DOWNLOAD, PATIENCE_MS) ||
 	    canopen_watchdog_arm(device, PATIENCE_MS * 1000, 0, 0))
 		errx(1, "%s", canopen_last_error());
 

@@ -23,7 +23,7 @@ static void *add_block(struct arena *arena, size_t size)
 	return block->data;
 }
 
-void *arena_alloc(struct arena *arena, size_t size)
+void *canopen_arena_alloc(struct arena *arena, size_t size)
 {
 	void *memory;
 
@@ -44,9 +44,9 @@ void *arena_alloc(struct arena *arena, size_t size)
 }
 
 /* The copy is followed by a NUL. */
-char *arena_copy(struct arena *arena, const void *data, size_t size)
+char *canopen_arena_copy(struct arena *arena, const void *data, size_t size)
 {
-	char *copy = arena_alloc(arena, size + 1);
+	char *copy = canopen_arena_alloc(arena, size + 1);
 
 	if (!copy)
 		return NULL;
@@ -56,7 +56,7 @@ char *arena_copy(struct arena *arena, const void *data, size_t size)
 	return copy;
 }
 
-void arena_free(struct arena *arena)
+void canopen_arena_free(struct arena *arena)
 {
 	while (arena->blocks) {
 		struct arena_block *block = arena->blocks;

@@ -21,7 +21,7 @@ void canopen_dictionary_free(struct canopen_dictionary *dict)
 {
 	if (!dict)
 		return;
-	arena_free(&dict->arena);
+	canopen_arena_free(&dict->arena);
 	free(dict->device_info);
 	free(dict->entries);
 	free(dict);
@@ -52,7 +52,7 @@ static size_t position_of(const struct canopen_dictionary *dict, uint32_t key)
 
 static bool limit_is_valid(unsigned int type, uint64_t limit)
 {
-	return limit <= (type_mask(type) | UINT8_MAX) && !bits_are_nan(type, limit);
+	return limit <= (canopen_type_mask(type) | UINT8_MAX) && !canopen_bits_are_nan(type, limit);
 }
 
 static bool number_is_valid(const struct canopen_entry *entry, size_t size)
@@ -63,9 +63,10 @@ static bool number_is_valid(const struct canopen_entry *entry, size_t size)
 		return false;
 	if (entry->value && entry->value_size != size)
 		return false;
-	if (bits_load(entry->default_value, entry->default_size) > type_mask(entry->type))
+	if (canopen_bits_load(entry->default_value, entry->default_size) >
+	    canopen_type_mask(entry->type))
 		return false;
-	if (!type_is_integer(entry->type) &&
+	if (!canopen_type_is_integer(entry->type) &&
 	    (flags & (CANOPEN_ENTRY_DEFAULT_NODE_ID | ENTRY_LIMITS_NODE_ID)))
 		return false;
 	if ((flags & CANOPEN_ENTRY_LOW_LIMIT) && !limit_is_valid(entry->type, entry->low_limit))
@@ -73,7 +74,7 @@ static bool number_is_valid(const struct canopen_entry *entry, size_t size)
 	if ((flags & CANOPEN_ENTRY_HIGH_LIMIT) && !limit_is_valid(entry->type, entry->high_limit))
 		return false;
 	return (flags & ENTRY_LIMITS) != ENTRY_LIMITS || (flags & ENTRY_LIMITS_NODE_ID) ||
-	       !bits_above(entry->type, entry->low_limit, entry->high_limit);
+	       !canopen_bits_above(entry->type, entry->low_limit, entry->high_limit);
 }
 
 static bool entry_is_valid(const struct canopen_entry *entry)
@@ -113,7 +114,7 @@ static bool entry_fits(const struct canopen_dictionary *dict, const struct canop
 /* Neighbours mostly share their object's name. */
 static const char *copy_name(struct canopen_dictionary *dict, const char *name, const char *known)
 {
-	return strcmp(name, known) ? arena_copy(&dict->arena, name, strlen(name)) : known;
+	return strcmp(name, known) ? canopen_arena_copy(&dict->arena, name, strlen(name)) : known;
 }
 
 static int take_copies(struct canopen_dictionary *dict, struct canopen_entry *entry, size_t at)
@@ -121,9 +122,10 @@ static int take_copies(struct canopen_dictionary *dict, struct canopen_entry *en
 	entry->name = copy_name(dict, entry->name, "");
 	entry->object_name = copy_name(dict, entry->object_name,
 				       at ? dict->entries[at - 1].object_name : "");
-	entry->default_value = arena_copy(&dict->arena, entry->default_value, entry->default_size);
+	entry->default_value =
+		canopen_arena_copy(&dict->arena, entry->default_value, entry->default_size);
 	if (entry->value) {
-		entry->value = arena_copy(&dict->arena, entry->value, entry->value_size);
+		entry->value = canopen_arena_copy(&dict->arena, entry->value, entry->value_size);
 		if (!entry->value)
 			return -ENOMEM;
 	}
@@ -208,8 +210,8 @@ const struct canopen_entry *canopen_dictionary_find(const struct canopen_diction
 	return entry && key_of(entry) == key ? entry : NULL;
 }
 
-struct canopen_entry *dictionary_edit(struct canopen_dictionary *dict, uint16_t index,
-				      uint8_t subindex)
+struct canopen_entry *canopen_dictionary_edit(struct canopen_dictionary *dict, uint16_t index,
+					      uint8_t subindex)
 {
 	return (struct canopen_entry *)canopen_dictionary_find(dict, index, subindex);
 }
@@ -217,7 +219,7 @@ struct canopen_entry *dictionary_edit(struct canopen_dictionary *dict, uint16_t 
 int canopen_dictionary_set_value(struct canopen_dictionary *dict, uint16_t index,
 				 uint8_t subindex, const void *value, size_t size)
 {
-	struct canopen_entry *entry = dictionary_edit(dict, index, subindex);
+	struct canopen_entry *entry = canopen_dictionary_edit(dict, index, subindex);
 	size_t fixed;
 	void *copy;
 
@@ -230,7 +232,7 @@ int canopen_dictionary_set_value(struct canopen_dictionary *dict, uint16_t index
 	if (entry->value && size && size <= entry->value_size) {
 		memmove((void *)entry->value, value, size);
 	} else {
-		copy = arena_copy(&dict->arena, value, size);
+		copy = canopen_arena_copy(&dict->arena, value, size);
 		if (!copy)
 			return canopen_fail_memory();
 		entry->value = copy;

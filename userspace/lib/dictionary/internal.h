@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* What the container, the reader and the writer share. */
+/*
+ * What the container, the reader and the writer share. These functions are hidden in the shared
+ * library. They still meet an application's own names in a static link, so they have our prefix.
+ */
 #ifndef CANOPEN_DICTIONARY_INTERNAL_H
 #define CANOPEN_DICTIONARY_INTERNAL_H
 
@@ -8,21 +11,13 @@
 #include <canopen/dictionary.h>
 
 #include "fail.h"
-#include "symbols.h"
+#include "text.h"
 
 #define LENGTH_OF(array)	(sizeof(array) / sizeof(*(array)))
 
 #define ENTRY_LIMITS		(CANOPEN_ENTRY_LOW_LIMIT | CANOPEN_ENTRY_HIGH_LIMIT)
 #define ENTRY_LIMITS_NODE_ID	(CANOPEN_ENTRY_LOW_NODE_ID | CANOPEN_ENTRY_HIGH_NODE_ID)
 #define ENTRY_MAPPABLE		(CANOPEN_ENTRY_RPDO | CANOPEN_ENTRY_TPDO)
-
-#define RPDO_COMMUNICATION	0x1400
-#define TPDO_COMMUNICATION	0x1800
-#define PDO_MAPPING_OFFSET	0x200
-#define COB_ID_INVALID		0x80000000U
-#define COB_ID_BIT_30		0x40000000U
-#define COB_ID_EXTENDED		0x20000000U
-#define COB_ID_IDENTIFIER	0x3fffffffU
 
 /* Many small allocations that are freed together. */
 struct arena {
@@ -42,43 +37,31 @@ struct canopen_dictionary {
 };
 
 /* arena.c */
-void *arena_alloc(struct arena *arena, size_t size);
-char *arena_copy(struct arena *arena, const void *data, size_t size);
-void arena_free(struct arena *arena);
+void *canopen_arena_alloc(struct arena *arena, size_t size);
+char *canopen_arena_copy(struct arena *arena, const void *data, size_t size);
+void canopen_arena_free(struct arena *arena);
 
 /* dictionary.c */
-struct canopen_entry *dictionary_edit(struct canopen_dictionary *dict, uint16_t index,
-				      uint8_t subindex);
+struct canopen_entry *canopen_dictionary_edit(struct canopen_dictionary *dict, uint16_t index,
+					      uint8_t subindex);
 
 /* types.c */
-uint64_t type_mask(unsigned int type);
-bool type_is_integer(unsigned int type);
-uint64_t bits_load(const void *bytes, size_t size);
-void bits_store(void *bytes, size_t size, uint64_t bits);
-int64_t bits_signed(unsigned int type, uint64_t bits);
-double bits_real(unsigned int type, uint64_t bits);
-bool bits_are_nan(unsigned int type, uint64_t bits);
-bool bits_above(unsigned int type, uint64_t a, uint64_t b);
-uint32_t access_directions(uint32_t flags);
+uint64_t canopen_type_mask(unsigned int type);
+bool canopen_type_is_integer(unsigned int type);
+uint64_t canopen_bits_load(const void *bytes, size_t size);
+void canopen_bits_store(void *bytes, size_t size, uint64_t bits);
+int64_t canopen_bits_signed(unsigned int type, uint64_t bits);
+double canopen_bits_real(unsigned int type, uint64_t bits);
+bool canopen_bits_are_nan(unsigned int type, uint64_t bits);
+bool canopen_bits_above(unsigned int type, uint64_t a, uint64_t b);
+uint32_t canopen_access_directions(uint32_t flags);
 
 /* value.c */
 #define NUMBER_TEXT_SIZE	32
-const char *number_format(unsigned int type, uint64_t bits, char text[NUMBER_TEXT_SIZE]);
-int real_parse(unsigned int type, const char *text, uint64_t *bits);
-int digits_parse(const char *text, size_t length, unsigned int base, uint64_t *number);
-ssize_t hex_parse(const char *text, uint8_t *bytes, size_t room);
-
-/* text.c */
-#define ESCAPED_SIZE(size)	(4 * (size) + 1)
-size_t utf8_decode(const char *text, size_t size, uint32_t *point);
-size_t utf8_encode(uint32_t point, char *out);
-size_t utf8_valid_prefix(const char *text, size_t size);
-size_t utf8_cut(const char *text, size_t size, size_t most);
-size_t utf16_to_utf8(const uint8_t *units, size_t size, bool big_endian, char *out);
-ssize_t utf8_to_utf16(const char *text, size_t size, uint8_t *out, size_t room);
-uint32_t windows1252_point(uint8_t byte);
-bool point_is_harmless(uint32_t point);
-char *text_escape(const char *text, size_t size, char *out);
+const char *canopen_bits_format(unsigned int type, uint64_t bits, char text[NUMBER_TEXT_SIZE]);
+int canopen_real_parse(unsigned int type, const char *text, uint64_t *bits);
+int canopen_digits_parse(const char *text, size_t length, unsigned int base, uint64_t *number);
+ssize_t canopen_hex_parse(const char *text, uint8_t *bytes, size_t room);
 
 /* standard.c: what CiA 301 and 306 prescribe */
 struct cob_id {
@@ -93,14 +76,14 @@ struct info_key {
 };
 
 #define INFO_KEYS		20
-extern const struct info_key device_info_keys[INFO_KEYS];
+extern const struct info_key canopen_device_info_keys[INFO_KEYS];
 
-bool index_is_pdo_communication(unsigned int index);
-bool index_is_pdo_mapping(unsigned int index);
-bool index_has_rules(unsigned int index);
-bool standard_cob_id(unsigned int index, unsigned int subindex, struct cob_id *cob_id);
-unsigned int standard_type(unsigned int index, unsigned int subindex);
-bool identifier_is_restricted(uint32_t cob_id);
+bool canopen_index_is_pdo_communication(unsigned int index);
+bool canopen_index_is_pdo_mapping(unsigned int index);
+bool canopen_index_has_rules(unsigned int index);
+bool canopen_standard_cob_id(unsigned int index, unsigned int subindex, struct cob_id *cob_id);
+unsigned int canopen_standard_type(unsigned int index, unsigned int subindex);
+bool canopen_identifier_is_restricted(uint32_t cob_id);
 
 /* <ctype.h> and strcasecmp() follow the application's locale; files do not. */
 static inline bool ascii_digit(char c)

@@ -17,7 +17,7 @@ static bool is_surrogate(uint32_t point)
 }
 
 /* Returns the length of the first character of @text, or 0 if it is not valid. */
-size_t utf8_decode(const char *text, size_t size, uint32_t *point)
+size_t canopen_utf8_decode(const char *text, size_t size, uint32_t *point)
 {
 	static const uint32_t least[] = { 0, 0, 0x80, 0x800, 0x10000 };
 	uint8_t lead = *text;
@@ -37,7 +37,7 @@ size_t utf8_decode(const char *text, size_t size, uint32_t *point)
 	return *point < least[length] || *point > 0x10ffff || is_surrogate(*point) ? 0 : length;
 }
 
-size_t utf8_encode(uint32_t point, char *out)
+size_t canopen_utf8_encode(uint32_t point, char *out)
 {
 	size_t length = point < 0x80 ? 1 : point < 0x800 ? 2 : point < 0x10000 ? 3 : 4;
 
@@ -47,7 +47,7 @@ size_t utf8_encode(uint32_t point, char *out)
 	return length;
 }
 
-size_t utf8_valid_prefix(const char *text, size_t size)
+size_t canopen_utf8_valid_prefix(const char *text, size_t size)
 {
 	size_t at = 0, length;
 	uint32_t point;
@@ -61,7 +61,7 @@ size_t utf8_valid_prefix(const char *text, size_t size)
 				continue;
 			}
 		}
-		length = utf8_decode(text + at, size - at, &point);
+		length = canopen_utf8_decode(text + at, size - at, &point);
 		if (!length)
 			break;
 		at += length;
@@ -70,7 +70,7 @@ size_t utf8_valid_prefix(const char *text, size_t size)
 }
 
 /* The greatest length up to @most that splits no character. */
-size_t utf8_cut(const char *text, size_t size, size_t most)
+size_t canopen_utf8_cut(const char *text, size_t size, size_t most)
 {
 	if (size <= most)
 		return size;
@@ -85,7 +85,7 @@ static uint32_t utf16_unit(const uint8_t *bytes, bool big_endian)
 }
 
 /* @out needs 3 bytes for each 2 of @size, rounded up. What is not valid becomes U+FFFD. */
-size_t utf16_to_utf8(const uint8_t *units, size_t size, bool big_endian, char *out)
+size_t canopen_utf16_to_utf8(const uint8_t *units, size_t size, bool big_endian, char *out)
 {
 	size_t length = 0;
 
@@ -99,19 +99,19 @@ size_t utf16_to_utf8(const uint8_t *units, size_t size, bool big_endian, char *o
 		} else if (is_surrogate(point)) {
 			point = REPLACEMENT_CHARACTER;
 		}
-		length += utf8_encode(point, out + length);
+		length += canopen_utf8_encode(point, out + length);
 	}
 	return length;
 }
 
 /* Writes little-endian units. */
-ssize_t utf8_to_utf16(const char *text, size_t size, uint8_t *out, size_t room)
+ssize_t canopen_utf8_to_utf16(const char *text, size_t size, uint8_t *out, size_t room)
 {
 	size_t used = 0, length, width;
 	uint32_t point;
 
 	for (size_t at = 0; at < size; at += length, used += width) {
-		length = utf8_decode(text + at, size - at, &point);
+		length = canopen_utf8_decode(text + at, size - at, &point);
 		if (!length)
 			return -EINVAL;
 		width = point < 0x10000 ? 2 : 4;
@@ -120,12 +120,12 @@ ssize_t utf8_to_utf16(const char *text, size_t size, uint8_t *out, size_t room)
 		if (width == 4)
 			point = (0xd800 | (point - 0x10000) >> 10) |
 				(0xdc00 | (point & 0x3ff)) << 16;
-		bits_store(out + used, width, point);
+		canopen_bits_store(out + used, width, point);
 	}
 	return used;
 }
 
-uint32_t windows1252_point(uint8_t byte)
+uint32_t canopen_windows1252_point(uint8_t byte)
 {
 	static const uint16_t points[32] = {
 		0x20ac, 0x0081, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021,
@@ -138,7 +138,7 @@ uint32_t windows1252_point(uint8_t byte)
 }
 
 /* Not a control character, a line separator, a byte-order mark or a change of direction. */
-bool point_is_harmless(uint32_t point)
+bool canopen_point_is_harmless(uint32_t point)
 {
 	return !(point < 0x20 || (point >= 0x7f && point < 0xa0) || point == 0x061c ||
 		 point == 0x200e || point == 0x200f || (point >= 0x2028 && point <= 0x202e) ||
@@ -146,15 +146,15 @@ bool point_is_harmless(uint32_t point)
 }
 
 /* @out needs ESCAPED_SIZE(@size) bytes. */
-char *text_escape(const char *text, size_t size, char *out)
+char *canopen_text_escape_into(const char *text, size_t size, char *out)
 {
 	char *end = out;
 	uint32_t point;
 
 	for (size_t at = 0; at < size;) {
-		size_t length = utf8_decode(text + at, size - at, &point);
+		size_t length = canopen_utf8_decode(text + at, size - at, &point);
 
-		if (length && point_is_harmless(point)) {
+		if (length && canopen_point_is_harmless(point)) {
 			end = mempcpy(end, text + at, length);
 			at += length;
 		} else {
@@ -169,5 +169,5 @@ char *canopen_text_escape(const void *text, size_t size)
 {
 	char *out = size < SIZE_MAX / 4 ? malloc(ESCAPED_SIZE(size)) : NULL;
 
-	return out ? text_escape(text, size, out) : NULL;
+	return out ? canopen_text_escape_into(text, size, out) : NULL;
 }

@@ -61,7 +61,7 @@ size_t canopen_type_size(unsigned int type)
 }
 
 /* The bits that a number of this type may have set. */
-uint64_t type_mask(unsigned int type)
+uint64_t canopen_type_mask(unsigned int type)
 {
 	size_t size = canopen_type_size(type);
 
@@ -70,14 +70,14 @@ uint64_t type_mask(unsigned int type)
 	return size ? UINT64_MAX >> (64 - 8 * size) : 0;
 }
 
-bool type_is_integer(unsigned int type)
+bool canopen_type_is_integer(unsigned int type)
 {
 	enum canopen_kind kind = canopen_type_kind(type);
 
 	return kind == CANOPEN_KIND_UNSIGNED || kind == CANOPEN_KIND_SIGNED;
 }
 
-uint64_t bits_load(const void *bytes, size_t size)
+uint64_t canopen_bits_load(const void *bytes, size_t size)
 {
 	uint64_t bits = 0;
 
@@ -86,20 +86,20 @@ uint64_t bits_load(const void *bytes, size_t size)
 	return bits;
 }
 
-void bits_store(void *bytes, size_t size, uint64_t bits)
+void canopen_bits_store(void *bytes, size_t size, uint64_t bits)
 {
 	for (size_t i = 0; i < size; i++, bits >>= 8)
 		((uint8_t *)bytes)[i] = bits;
 }
 
-int64_t bits_signed(unsigned int type, uint64_t bits)
+int64_t canopen_bits_signed(unsigned int type, uint64_t bits)
 {
-	uint64_t sign = type_mask(type) / 2 + 1;
+	uint64_t sign = canopen_type_mask(type) / 2 + 1;
 
 	return (bits ^ sign) - sign;
 }
 
-double bits_real(unsigned int type, uint64_t bits)
+double canopen_bits_real(unsigned int type, uint64_t bits)
 {
 	uint32_t low = bits;
 	double wide;
@@ -110,18 +110,18 @@ double bits_real(unsigned int type, uint64_t bits)
 	return type == CANOPEN_TYPE_REAL32 ? narrow : wide;
 }
 
-bool bits_are_nan(unsigned int type, uint64_t bits)
+bool canopen_bits_are_nan(unsigned int type, uint64_t bits)
 {
-	return canopen_type_kind(type) == CANOPEN_KIND_REAL && isnan(bits_real(type, bits));
+	return canopen_type_kind(type) == CANOPEN_KIND_REAL && isnan(canopen_bits_real(type, bits));
 }
 
-bool bits_above(unsigned int type, uint64_t a, uint64_t b)
+bool canopen_bits_above(unsigned int type, uint64_t a, uint64_t b)
 {
 	switch (canopen_type_kind(type)) {
 	case CANOPEN_KIND_SIGNED:
-		return bits_signed(type, a) > bits_signed(type, b);
+		return canopen_bits_signed(type, a) > canopen_bits_signed(type, b);
 	case CANOPEN_KIND_REAL:
-		return bits_real(type, a) > bits_real(type, b);
+		return canopen_bits_real(type, a) > canopen_bits_real(type, b);
 	default:
 		return a > b;
 	}
@@ -139,7 +139,7 @@ const char *canopen_access_name(uint32_t flags)
 }
 
 /* The PDOs that may map a mappable entry. Files use rwr and rww in both directions. */
-uint32_t access_directions(uint32_t flags)
+uint32_t canopen_access_directions(uint32_t flags)
 {
 	return (flags & CANOPEN_ENTRY_READ ? CANOPEN_ENTRY_TPDO : 0) |
 	       (flags & CANOPEN_ENTRY_WRITE ? CANOPEN_ENTRY_RPDO : 0);

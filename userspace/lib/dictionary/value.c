@@ -23,7 +23,7 @@ static void leave_c_locale(locale_t previous)
 		freelocale(uselocale(previous));
 }
 
-int real_parse(unsigned int type, const char *text, uint64_t *bits)
+int canopen_real_parse(unsigned int type, const char *text, uint64_t *bits)
 {
 	locale_t previous = enter_c_locale();
 	bool overflow;
@@ -41,14 +41,14 @@ int real_parse(unsigned int type, const char *text, uint64_t *bits)
 
 		memcpy(bits, &real, sizeof(*bits));
 	}
-	overflow = errno == ERANGE && isinf(bits_real(type, *bits));
+	overflow = errno == ERANGE && isinf(canopen_bits_real(type, *bits));
 	leave_c_locale(previous);
 	if (end == text || *end)
 		return -EINVAL;
 	return overflow ? -ERANGE : 0;
 }
 
-int digits_parse(const char *text, size_t length, unsigned int base, uint64_t *number)
+int canopen_digits_parse(const char *text, size_t length, unsigned int base, uint64_t *number)
 {
 	bool overflow = false;
 
@@ -67,7 +67,7 @@ int digits_parse(const char *text, size_t length, unsigned int base, uint64_t *n
 }
 
 /* Pairs of hex digits, in groups that may be set apart and may each start with 0x. */
-ssize_t hex_parse(const char *text, uint8_t *bytes, size_t room)
+ssize_t canopen_hex_parse(const char *text, uint8_t *bytes, size_t room)
 {
 	size_t size = 0;
 
@@ -94,7 +94,7 @@ ssize_t hex_parse(const char *text, uint8_t *bytes, size_t room)
 
 static int integer_parse(unsigned int type, const char *text, uint64_t *bits)
 {
-	uint64_t mask = type_mask(type), most = mask, number;
+	uint64_t mask = canopen_type_mask(type), most = mask, number;
 	bool negative = *text == '-';
 	const char *hex;
 	int err;
@@ -103,7 +103,7 @@ static int integer_parse(unsigned int type, const char *text, uint64_t *bits)
 		text = same_word(text, "true") ? "1" : "0";
 	text += negative || *text == '+';
 	hex = after_prefix(text, "0x");
-	err = digits_parse(hex ?: text, strlen(hex ?: text), hex ? 16 : 10, &number);
+	err = canopen_digits_parse(hex ?: text, strlen(hex ?: text), hex ? 16 : 10, &number);
 	if (err)
 		return err;
 	if (canopen_type_kind(type) != CANOPEN_KIND_SIGNED)
@@ -124,18 +124,18 @@ static ssize_t value_parse(unsigned int type, const char *text, void *value, siz
 	case CANOPEN_KIND_UNKNOWN:
 		return -EINVAL;
 	case CANOPEN_KIND_BYTES:
-		return hex_parse(text, value, room);
+		return canopen_hex_parse(text, value, room);
 	case CANOPEN_KIND_TEXT:
 		size = strlen(text);
 		if (type == CANOPEN_TYPE_UNICODE_STRING)
-			return utf8_to_utf16(text, size, value, room);
+			return canopen_utf8_to_utf16(text, size, value, room);
 		if (size > room)
 			return -ENOSPC;
 		if (size)
 			memcpy(value, text, size);
 		return size;
 	case CANOPEN_KIND_REAL:
-		err = real_parse(type, text, &bits);
+		err = canopen_real_parse(type, text, &bits);
 		break;
 	default:
 		err = integer_parse(type, text, &bits);
@@ -144,7 +144,7 @@ static ssize_t value_parse(unsigned int type, const char *text, void *value, siz
 		return err;
 	if (size > room)
 		return -ENOSPC;
-	bits_store(value, size, bits);
+	canopen_bits_store(value, size, bits);
 	return size;
 }
 
@@ -165,13 +165,13 @@ ssize_t canopen_value_parse(unsigned int type, const char *text, void *value, si
 static void real_format(unsigned int type, uint64_t bits, char *text)
 {
 	locale_t previous = enter_c_locale();
-	double real = bits_real(type, bits);
+	double real = canopen_bits_real(type, bits);
 	const char *exponent;
 	uint64_t again;
 
 	for (int digits = 1; digits <= 17; digits++) {
 		snprintf(text, NUMBER_TEXT_SIZE, "%.*g", digits, real);
-		if (!real_parse(type, text, &again) && again == bits)
+		if (!canopen_real_parse(type, text, &again) && again == bits)
 			break;
 	}
 	/* 1500 reads better than 1.5e+03. */
@@ -181,12 +181,12 @@ static void real_format(unsigned int type, uint64_t bits, char *text)
 	leave_c_locale(previous);
 }
 
-const char *number_format(unsigned int type, uint64_t bits, char text[NUMBER_TEXT_SIZE])
+const char *canopen_bits_format(unsigned int type, uint64_t bits, char text[NUMBER_TEXT_SIZE])
 {
 	if (canopen_type_kind(type) == CANOPEN_KIND_REAL)
 		real_format(type, bits, text);
 	else if (canopen_type_kind(type) == CANOPEN_KIND_SIGNED)
-		snprintf(text, NUMBER_TEXT_SIZE, "%" PRId64, bits_signed(type, bits));
+		snprintf(text, NUMBER_TEXT_SIZE, "%" PRId64, canopen_bits_signed(type, bits));
 	else
 		snprintf(text, NUMBER_TEXT_SIZE, "%" PRIu64, bits);
 	return text;
@@ -207,7 +207,7 @@ static char *unicode_format(const uint8_t *units, size_t size)
 
 	if (!utf8)
 		return NULL;
-	text = canopen_text_escape(utf8, utf16_to_utf8(units, size, false, utf8));
+	text = canopen_text_escape(utf8, canopen_utf16_to_utf8(units, size, false, utf8));
 	free(utf8);
 	return text;
 }
@@ -221,6 +221,6 @@ char *canopen_value_format(unsigned int type, const void *value, size_t size)
 	if (type == CANOPEN_TYPE_UNICODE_STRING && size % 2 == 0)
 		return unicode_format(value, size);
 	if (size && size == canopen_type_size(type))
-		return strdup(number_format(type, bits_load(value, size), text));
+		return strdup(canopen_bits_format(type, canopen_bits_load(value, size), text));
 	return hex_format(value, size);
 }

@@ -11,12 +11,12 @@
 #define KEY_MAX		24
 #define SLIP_MAX	2
 
-bool reader_charge(struct reader *r, size_t size)
+bool canopen_reader_charge(struct reader *r, size_t size)
 {
 	if (size > READER_MEMORY_MAX || r->memory + size > READER_MEMORY_MAX) {
-		reader_stop(r, at_line(0), -EFBIG,
-			    "reading the file would pass the limit of %u MiB of memory",
-			    READER_MEMORY_MAX >> 20);
+		canopen_reader_stop(r, at_line(0), -EFBIG,
+				    "reading the file would pass the limit of %u MiB of memory",
+				    READER_MEMORY_MAX >> 20);
 		return false;
 	}
 	r->memory += size;
@@ -24,22 +24,22 @@ bool reader_charge(struct reader *r, size_t size)
 }
 
 /* Zeroed memory that lasts as long as the reader. A failure has been reported. */
-void *reader_alloc(struct reader *r, size_t size)
+void *canopen_reader_alloc(struct reader *r, size_t size)
 {
 	void *memory;
 
-	if (!reader_charge(r, (size + 7) & ~(size_t)7))
+	if (!canopen_reader_charge(r, (size + 7) & ~(size_t)7))
 		return NULL;
-	memory = arena_alloc(&r->arena, size);
+	memory = canopen_arena_alloc(&r->arena, size);
 	if (!memory) {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 		return NULL;
 	}
 	return memset(memory, 0, size);
 }
 
 /* The text of a field that the file only implies. */
-const char *reader_print(struct reader *r, const char *format, ...)
+const char *canopen_reader_print(struct reader *r, const char *format, ...)
 {
 	char text[2 * CANOPEN_NAME_MAX], *copy;
 	va_list args;
@@ -47,18 +47,18 @@ const char *reader_print(struct reader *r, const char *format, ...)
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	copy = reader_alloc(r, strlen(text) + 1);
+	copy = canopen_reader_alloc(r, strlen(text) + 1);
 	return copy ? strcpy(copy, text) : NULL;
 }
 
 /* Finds or adds an object. */
-struct object *draft_object(struct reader *r, unsigned int index)
+struct object *canopen_draft_object(struct reader *r, unsigned int index)
 {
 	struct object *object = r->objects[index];
 
 	if (object)
 		return object;
-	object = reader_alloc(r, sizeof(*object));
+	object = canopen_reader_alloc(r, sizeof(*object));
 	if (!object)
 		return NULL;
 	object->self.index = index;
@@ -97,7 +97,7 @@ static bool make_room(struct reader *r, struct object *object)
 
 	if (object->count < object->room)
 		return true;
-	subs = reader_alloc(r, room * sizeof(*subs));
+	subs = canopen_reader_alloc(r, room * sizeof(*subs));
 	if (!subs)
 		return false;
 	if (object->count)
@@ -108,20 +108,21 @@ static bool make_room(struct reader *r, struct object *object)
 }
 
 /* Finds or adds an entry of an array or record. */
-struct draft *draft_sub(struct reader *r, unsigned int index, unsigned int subindex)
+struct draft *canopen_draft_sub(struct reader *r, unsigned int index, unsigned int subindex)
 {
-	struct object *object = draft_object(r, index);
+	struct object *object = canopen_draft_object(r, index);
 	struct draft *draft = object ? find_sub(object, subindex) : NULL;
 	unsigned int at;
 
 	if (draft || !object)
 		return draft;
 	if (r->sub_count++ >= CANOPEN_ENTRIES_MAX) {
-		reader_stop(r, at_draft(&object->self), -EFBIG,
-			    "the dictionary passes the limit of %u entries", CANOPEN_ENTRIES_MAX);
+		canopen_reader_stop(r, at_draft(&object->self), -EFBIG,
+				    "the dictionary passes the limit of %u entries",
+				    CANOPEN_ENTRIES_MAX);
 		return NULL;
 	}
-	draft = reader_alloc(r, sizeof(*draft));
+	draft = canopen_reader_alloc(r, sizeof(*draft));
 	if (!draft || !make_room(r, object))
 		return NULL;
 	draft->index = index;
@@ -134,7 +135,7 @@ struct draft *draft_sub(struct reader *r, unsigned int index, unsigned int subin
 }
 
 /* The draft that describes an entry, be it a plain variable, or NULL. */
-struct draft *draft_find(struct reader *r, unsigned int index, unsigned int subindex)
+struct draft *canopen_draft_find(struct reader *r, unsigned int index, unsigned int subindex)
 {
 	struct object *object = r->objects[index];
 
@@ -146,13 +147,13 @@ struct draft *draft_find(struct reader *r, unsigned int index, unsigned int subi
 }
 
 /* Notes the section or element that describes a draft. */
-void draft_open(struct reader *r, struct draft *draft, unsigned int line)
+void canopen_draft_open(struct reader *r, struct draft *draft, unsigned int line)
 {
 	struct place at = { line, draft->index, draft->subindex, false };
 
 	if (draft->line)
-		reader_warn(r, at, FINDING_REPEAT,
-			    "already described on line %u; the two are merged", draft->line);
+		canopen_warn(r, at, FINDING_REPEAT,
+			     "already described on line %u; the two are merged", draft->line);
 	else
 		draft->line = line;
 }
@@ -192,18 +193,18 @@ static enum field misspelt_field(struct reader *r, struct place at, const char *
 
 		if (apart > SLIP_MAX)
 			continue;
-		reader_warn(r, at, FINDING_SYNTAX,
-			    apart ? "\"%s\" is unknown and ignored; should it be %s?" :
-				    "\"%s\" is taken as %s",
-			    reader_quote(r, key), r->keys[field]);
+		canopen_warn(r, at, FINDING_SYNTAX,
+			     apart ? "\"%s\" is unknown and ignored; should it be %s?" :
+				     "\"%s\" is taken as %s",
+			     canopen_quote(r, key), r->keys[field]);
 		return apart ? FIELDS : field;
 	}
 	return FIELDS;
 }
 
 /* Returns the field that a key or attribute names, or FIELDS. */
-enum field draft_field(struct reader *r, const struct draft *draft, const char *key,
-		       unsigned int line)
+enum field canopen_draft_field(struct reader *r, const struct draft *draft, const char *key,
+			       unsigned int line)
 {
 	for (enum field field = 0; field < FIELDS; field++)
 		if (r->keys[field] && same_word(key, r->keys[field]))
@@ -235,19 +236,20 @@ static bool same_meaning(const struct draft *draft, enum field field, const char
 	if (field == FIELD_NAME)
 		return false;
 	if (field < FIELD_DEFAULT || field == FIELD_MAPPING || field > FIELD_VALUE ||
-	    !literal_unsigned(draft->text[FIELD_DATA_TYPE], &type))
+	    !canopen_literal_unsigned(draft->text[FIELD_DATA_TYPE], &type))
 		type = CANOPEN_TYPE_UNSIGNED64;
 	if (!canopen_type_size(type))
 		return false;
-	if (!literal_number(draft->text[field], type, &a) && !literal_number(text, type, &b))
+	if (!canopen_literal_number(draft->text[field], type, &a) &&
+	    !canopen_literal_number(text, type, &b))
 		return a.bits == b.bits && a.relative == b.relative;
-	return literal_word(draft->text[field], first) && literal_word(text, second) &&
-	       !strcmp(first, second);
+	return canopen_literal_word(draft->text[field], first) &&
+	       canopen_literal_word(text, second) && !strcmp(first, second);
 }
 
 /* Of two values for one field, Windows takes the first and most libraries the last. */
-void draft_set(struct reader *r, struct draft *draft, enum field field, const char *text,
-	       unsigned int line)
+void canopen_draft_set(struct reader *r, struct draft *draft, enum field field, const char *text,
+		       unsigned int line)
 {
 	struct place at = { line, draft->index, draft->subindex, false };
 
@@ -255,28 +257,28 @@ void draft_set(struct reader *r, struct draft *draft, enum field field, const ch
 		draft->text[field] = text;
 		draft->lines[field] = line;
 	} else if (same_meaning(draft, field, text)) {
-		reader_warn(r, at, FINDING_REPEAT, "%s repeats line %u", r->keys[field],
-			    draft->lines[field]);
+		canopen_warn(r, at, FINDING_REPEAT, "%s repeats line %u", r->keys[field],
+			     draft->lines[field]);
 	} else if (is_slight_change(draft, field, text)) {
-		reader_warn(r, at, FINDING_REPEAT, "%s differs from line %u, which is kept",
-			    r->keys[field], draft->lines[field]);
+		canopen_warn(r, at, FINDING_REPEAT, "%s differs from line %u, which is kept",
+			     r->keys[field], draft->lines[field]);
 	} else {
-		reader_refuse(r, at, FINDING_REPEAT,
-			      "%s is \"%s\" here but \"%s\" on line %u; remove one",
-			      r->keys[field], reader_quote(r, text),
-			      reader_quote(r, draft->text[field]), draft->lines[field]);
+		canopen_refuse(r, at, FINDING_REPEAT,
+			       "%s is \"%s\" here but \"%s\" on line %u; remove one",
+			       r->keys[field], canopen_quote(r, text),
+			       canopen_quote(r, draft->text[field]), draft->lines[field]);
 	}
 }
 
-enum field draft_value_field(const struct draft *draft)
+enum field canopen_draft_value_field(const struct draft *draft)
 {
 	return draft->text[FIELD_VALUE] ? FIELD_VALUE : FIELD_DEFAULT;
 }
 
 /* LinuxOptions says what an export cannot in the terms of CiA 306. No option is in another. */
-bool draft_has_option(const struct draft *draft, const char *option)
+bool canopen_draft_has_option(const struct draft *draft, const char *option)
 {
 	char word[WORD_SIZE];
 
-	return literal_word(draft->text[FIELD_OPTIONS], word) && strstr(word, option);
+	return canopen_literal_word(draft->text[FIELD_OPTIONS], word) && strstr(word, option);
 }

@@ -52,7 +52,7 @@ static bool is_mixed(const struct reader *r, size_t *strays)
 
 	*strays = 0;
 	for (size_t at = 0; at < r->size; at += length ?: 1) {
-		length = utf8_decode(r->text + at, r->size - at, &point);
+		length = canopen_utf8_decode(r->text + at, r->size - at, &point);
 		whole += length > 1;
 		*strays += !length;
 	}
@@ -66,12 +66,13 @@ static void convert_mixed(struct reader *r, size_t strays)
 	uint32_t point;
 
 	if (!text) {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 		return;
 	}
 	for (size_t at = 0; at < r->size; at += length ?: 1) {
-		length = utf8_decode(r->text + at, r->size - at, &point);
-		size += utf8_encode(length ? point : windows1252_point(r->text[at]), text + size);
+		length = canopen_utf8_decode(r->text + at, r->size - at, &point);
+		size += canopen_utf8_encode(length ? point : canopen_windows1252_point(r->text[at]),
+					    text + size);
 	}
 	replace_text(r, text, size);
 }
@@ -81,11 +82,12 @@ static void convert_utf16(struct reader *r, bool big_endian)
 	char *text = malloc(r->size / 2 * 3 + 1);
 
 	if (!text) {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 		return;
 	}
 	/* A last odd byte is a line end that some 8-bit tool appended, or half of one. */
-	replace_text(r, text, utf16_to_utf8((uint8_t *)r->text, r->size & ~1, big_endian, text));
+	replace_text(r, text,
+		     canopen_utf16_to_utf8((uint8_t *)r->text, r->size & ~1, big_endian, text));
 }
 
 static unsigned int line_at(const struct reader *r, size_t offset)
@@ -132,7 +134,7 @@ static bool convert_declared(struct reader *r, const char *name)
 
 static void check_utf8(struct reader *r)
 {
-	size_t valid = utf8_valid_prefix(r->text, r->size), strays = 0;
+	size_t valid = canopen_utf8_valid_prefix(r->text, r->size), strays = 0;
 	char name[ENCODING_SIZE];
 	bool latin;
 
@@ -144,22 +146,22 @@ static void check_utf8(struct reader *r)
 	if (!latin && convert_declared(r, name))
 		return;
 	if (!latin)
-		reader_warn(r, at_line(line_at(r, valid)), FINDING_ENCODING,
-			    "byte 0x%02X is not UTF-8 and is read as Windows-1252; if that garbles text, save the file as UTF-8",
-			    (uint8_t)r->text[valid]);
+		canopen_warn(r, at_line(line_at(r, valid)), FINDING_ENCODING,
+			     "byte 0x%02X is not UTF-8 and is read as Windows-1252; if that garbles text, save the file as UTF-8",
+			     (uint8_t)r->text[valid]);
 	r->legacy = latin || !is_mixed(r, &strays);
 	if (!r->legacy)
 		convert_mixed(r, strays);
 }
 
-void encoding_decode(struct reader *r)
+void canopen_encoding_decode(struct reader *r)
 {
 	bool big_endian;
 	size_t valid;
 
 	if (starts_with(r, "\xff\xfe\0\0", 4) || starts_with(r, "\0\0\xfe\xff", 4)) {
-		reader_refuse(r, at_line(1), FINDING_ENCODING,
-			      "the file is in UTF-32; save it as UTF-8");
+		canopen_refuse(r, at_line(1), FINDING_ENCODING,
+			       "the file is in UTF-32; save it as UTF-8");
 		return;
 	}
 	if (is_utf16(r, &big_endian))
@@ -174,9 +176,9 @@ void encoding_decode(struct reader *r)
 
 	valid = strlen(r->text);
 	if (valid < r->size) {
-		reader_refuse(r, at_line(line_at(r, valid)), FINDING_ENCODING,
-			      "a NUL byte: this is not a text file%s",
-			      starts_with(r, "PK", 2) ? ", but a ZIP archive; unpack it" : "");
+		canopen_refuse(r, at_line(line_at(r, valid)), FINDING_ENCODING,
+			       "a NUL byte: this is not a text file%s",
+			       starts_with(r, "PK", 2) ? ", but a ZIP archive; unpack it" : "");
 		return;
 	}
 	check_utf8(r);

@@ -12,7 +12,7 @@
  * Copies a field that is not free text: in lower case, without its comment, and with single
  * spaces only between words. False if there is no field or it is too long to be a number.
  */
-bool literal_word(const char *text, char word[WORD_SIZE])
+bool canopen_literal_word(const char *text, char word[WORD_SIZE])
 {
 	size_t length = 0;
 
@@ -66,7 +66,7 @@ static int parse_suffixed_hex(const char *text, size_t length, uint64_t *number)
 	for (size_t i = 0; i < length; i++)
 		if (text[i] != ' ')
 			digits[count++] = text[i];
-	return digits_parse(digits, count, 16, number);
+	return canopen_digits_parse(digits, count, 16, number);
 }
 
 static int parse_term(const char *text, size_t length, uint64_t *number, struct sum *sum,
@@ -79,21 +79,21 @@ static int parse_term(const char *text, size_t length, uint64_t *number, struct 
 		length--;
 	if (prefix && prefix <= length) {
 		sum->hex = true;
-		return digits_parse(text + prefix, length - prefix, 16, number);
+		return canopen_digits_parse(text + prefix, length - prefix, 16, number);
 	}
 	if (length > 1 && text[length - 1] == 'h') {
 		sum->hex = true;
 		return parse_suffixed_hex(text, length - 1, number);
 	}
 	if (length > 2 && after_prefix(text, "0b"))
-		return digits_parse(text + 2, length - 2, 2, number);
+		return canopen_digits_parse(text + 2, length - 2, 2, number);
 	length = without_zero_fraction(text, length, literal);
 	if (length < 2 || *text != '0')
-		return digits_parse(text, length, 10, number);
-	if (digits_parse(text, length, 8, number) != -EINVAL)
-		return digits_parse(text, length, 8, number);
+		return canopen_digits_parse(text, length, 10, number);
+	if (canopen_digits_parse(text, length, 8, number) != -EINVAL)
+		return canopen_digits_parse(text, length, 8, number);
 	literal->oddity = "starts with 0 but is not octal";
-	return digits_parse(text, length, 10, number);
+	return canopen_digits_parse(text, length, 10, number);
 }
 
 static const char *skip_node_id(const char *text)
@@ -168,7 +168,7 @@ static enum literal_status fit_sum(const struct sum *sum, unsigned int type,
 				   struct literal *literal)
 {
 	bool is_signed = canopen_type_kind(type) == CANOPEN_KIND_SIGNED;
-	uint64_t mask = type_mask(type), number = sum->magnitude;
+	uint64_t mask = canopen_type_mask(type), number = sum->magnitude;
 
 	literal->bits = (sum->negative ? -number : number) & mask;
 	if (type == CANOPEN_TYPE_BOOLEAN && literal->relative)
@@ -219,16 +219,17 @@ static enum literal_status status_of(int err, const char *word)
 static int parse_hex_real(const char *digits, unsigned int type, struct literal *literal)
 {
 	uint64_t least_normal = 1ULL << (type == CANOPEN_TYPE_REAL32 ? 23 : 52);
-	int err = digits_parse(digits, strlen(digits), 16, &literal->bits);
+	int err = canopen_digits_parse(digits, strlen(digits), 16, &literal->bits);
 	char text[NUMBER_TEXT_SIZE];
 
-	if (err || literal->bits > type_mask(type))
+	if (err || literal->bits > canopen_type_mask(type))
 		return err ?: -ERANGE;
 	if (!literal->bits || literal->bits >= least_normal)
 		return 0;
 	literal->oddity = "is a hex integer, but the type is real";
-	return real_parse(type, number_format(CANOPEN_TYPE_UNSIGNED64, literal->bits, text),
-			  &literal->bits);
+	return canopen_real_parse(type,
+				  canopen_bits_format(CANOPEN_TYPE_UNSIGNED64, literal->bits, text),
+				  &literal->bits);
 }
 
 static int parse_real(char *word, unsigned int type, struct literal *literal)
@@ -245,7 +246,7 @@ static int parse_real(char *word, unsigned int type, struct literal *literal)
 		if (strlen(comma) == 4 && comma - digits <= 3 && *digits != '0')
 			literal->oddity = "has a comma that could also set off thousands";
 	}
-	return real_parse(type, word, &literal->bits);
+	return canopen_real_parse(type, word, &literal->bits);
 }
 
 /* Days, a space and milliseconds. */
@@ -254,8 +255,8 @@ static bool parse_time(const char *word, struct literal *literal)
 	const char *space = strchr(word, ' ');
 	uint64_t days, ms;
 
-	if (!space || digits_parse(word, space - word, 10, &days) ||
-	    digits_parse(space + 1, strlen(space + 1), 10, &ms) || days >> 16 || ms >> 28)
+	if (!space || canopen_digits_parse(word, space - word, 10, &days) ||
+	    canopen_digits_parse(space + 1, strlen(space + 1), 10, &ms) || days >> 16 || ms >> 28)
 		return false;
 	literal->bits = days << 32 | ms;
 	return true;
@@ -268,14 +269,15 @@ static bool parse_truth(const char *word, struct literal *literal)
 	       !strcmp(word, "off");
 }
 
-enum literal_status literal_number(const char *text, unsigned int type, struct literal *literal)
+enum literal_status canopen_literal_number(const char *text, unsigned int type,
+					   struct literal *literal)
 {
 	struct sum sum = {};
 	char word[WORD_SIZE];
 	int err;
 
 	*literal = (struct literal){};
-	if (!literal_word(text, word) && text)
+	if (!canopen_literal_word(text, word) && text)
 		return classify_failure(word);
 	if (!*word || !strcmp(word, "0x"))
 		return LITERAL_EMPTY;
@@ -292,11 +294,11 @@ enum literal_status literal_number(const char *text, unsigned int type, struct l
 }
 
 /* A count or a code: a plain number. */
-bool literal_unsigned(const char *text, uint32_t *number)
+bool canopen_literal_unsigned(const char *text, uint32_t *number)
 {
 	struct literal literal;
 
-	if (literal_number(text, CANOPEN_TYPE_UNSIGNED64, &literal) || literal.relative ||
+	if (canopen_literal_number(text, CANOPEN_TYPE_UNSIGNED64, &literal) || literal.relative ||
 	    literal.bits > UINT32_MAX)
 		return false;
 	*number = literal.bits;

@@ -23,16 +23,21 @@ static bool is_xml(const char *text)
 static void scan(struct reader *r)
 {
 	if (is_xml(r->text))
-		xdd_scan(r);
+		canopen_xdd_scan(r);
 	else
-		eds_scan(r);
+		canopen_eds_scan(r);
 }
 
 static void run_steps(struct reader *r)
 {
 	static void (*const steps[])(struct reader *r) = {
-		encoding_decode, scan, structure_complete, info_build, entries_build,
-		pdo_check_all, lint_entries,
+		canopen_encoding_decode,
+		scan,
+		canopen_structure_complete,
+		canopen_info_build,
+		canopen_entries_build,
+		canopen_pdo_check_all,
+		canopen_lint_entries,
 	};
 
 	for (size_t i = 0; i < LENGTH_OF(steps) && !r->error; i++)
@@ -44,7 +49,7 @@ static bool make_buffer(struct reader *r, size_t room)
 	char *buffer = realloc(r->buffer, room + 1);
 
 	if (!buffer) {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 		return false;
 	}
 	r->buffer = buffer;
@@ -55,8 +60,9 @@ static bool make_buffer(struct reader *r, size_t room)
 static bool size_is_allowed(struct reader *r, uint64_t size)
 {
 	if (size > CANOPEN_FILE_MAX)
-		reader_stop(r, at_line(0), -EFBIG, "the file is larger than the limit of %u MiB",
-			    CANOPEN_FILE_MAX >> 20);
+		canopen_reader_stop(r, at_line(0), -EFBIG,
+				    "the file is larger than the limit of %u MiB",
+				    CANOPEN_FILE_MAX >> 20);
 	return size <= CANOPEN_FILE_MAX;
 }
 
@@ -64,7 +70,7 @@ static void stop_for_errno(struct reader *r)
 {
 	int error = errno;
 
-	reader_stop(r, at_line(0), -error, "cannot read the file: %s", strerror(error));
+	canopen_reader_stop(r, at_line(0), -error, "cannot read the file: %s", strerror(error));
 }
 
 /* A pipe has no size to go by, and a file may grow. */
@@ -112,7 +118,7 @@ static struct reader *reader_new(unsigned int node_id, canopen_diagnostic_fn *re
 	r->node_id = node_id <= CANOPEN_NODE_ID_MAX ? node_id : 0;
 	r->dict = canopen_dictionary_new();
 	if (!r->dict)
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 	return r;
 }
 
@@ -126,7 +132,7 @@ static int reader_finish(struct reader *r, struct canopen_dictionary **dict)
 		canopen_dictionary_free(r->dict);
 	else
 		*dict = r->dict;
-	arena_free(&r->arena);
+	canopen_arena_free(&r->arena);
 	free(r->scratch);
 	free(r->buffer);
 	free(r);

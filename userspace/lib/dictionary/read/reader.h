@@ -139,29 +139,29 @@ struct place {
 
 /* report.c */
 PRINTF_LIKE(4, 5)
-void reader_warn(struct reader *r, struct place at, enum finding kind, const char *format, ...);
+void canopen_warn(struct reader *r, struct place at, enum finding kind, const char *format, ...);
 PRINTF_LIKE(4, 5)
-void reader_refuse(struct reader *r, struct place at, enum finding kind, const char *format, ...);
+void canopen_refuse(struct reader *r, struct place at, enum finding kind, const char *format, ...);
 PRINTF_LIKE(4, 5)
-void reader_stop(struct reader *r, struct place at, int error, const char *format, ...);
-void reader_no_memory(struct reader *r);
-const char *reader_quote(struct reader *r, const char *text);
+void canopen_reader_stop(struct reader *r, struct place at, int error, const char *format, ...);
+void canopen_reader_no_memory(struct reader *r);
+const char *canopen_quote(struct reader *r, const char *text);
 
 /* draft.c */
-bool reader_charge(struct reader *r, size_t size);
-void *reader_alloc(struct reader *r, size_t size);
+bool canopen_reader_charge(struct reader *r, size_t size);
+void *canopen_reader_alloc(struct reader *r, size_t size);
 PRINTF_LIKE(2, 3)
-const char *reader_print(struct reader *r, const char *format, ...);
-struct object *draft_object(struct reader *r, unsigned int index);
-struct draft *draft_sub(struct reader *r, unsigned int index, unsigned int subindex);
-struct draft *draft_find(struct reader *r, unsigned int index, unsigned int subindex);
-void draft_open(struct reader *r, struct draft *draft, unsigned int line);
-enum field draft_field(struct reader *r, const struct draft *draft, const char *key,
+const char *canopen_reader_print(struct reader *r, const char *format, ...);
+struct object *canopen_draft_object(struct reader *r, unsigned int index);
+struct draft *canopen_draft_sub(struct reader *r, unsigned int index, unsigned int subindex);
+struct draft *canopen_draft_find(struct reader *r, unsigned int index, unsigned int subindex);
+void canopen_draft_open(struct reader *r, struct draft *draft, unsigned int line);
+enum field canopen_draft_field(struct reader *r, const struct draft *draft, const char *key,
+			       unsigned int line);
+void canopen_draft_set(struct reader *r, struct draft *draft, enum field field, const char *text,
 		       unsigned int line);
-void draft_set(struct reader *r, struct draft *draft, enum field field, const char *text,
-	       unsigned int line);
-enum field draft_value_field(const struct draft *draft);
-bool draft_has_option(const struct draft *draft, const char *option);
+enum field canopen_draft_value_field(const struct draft *draft);
+bool canopen_draft_has_option(const struct draft *draft, const char *option);
 
 /* literal.c */
 enum literal_status {
@@ -180,38 +180,43 @@ struct literal {
 };
 
 #define WORD_SIZE		128
-bool literal_word(const char *text, char word[WORD_SIZE]);
-enum literal_status literal_number(const char *text, unsigned int type, struct literal *literal);
-bool literal_unsigned(const char *text, uint32_t *number);
+bool canopen_literal_word(const char *text, char word[WORD_SIZE]);
+enum literal_status canopen_literal_number(const char *text, unsigned int type,
+					   struct literal *literal);
+bool canopen_literal_unsigned(const char *text, uint32_t *number);
 
 /* The steps. */
-void encoding_decode(struct reader *r);
-void eds_scan(struct reader *r);
-void xdd_scan(struct reader *r);
-void structure_complete(struct reader *r);
-void compact_add_pdos(struct reader *r);
-void compact_expand(struct reader *r, struct object *object);
-void entries_build(struct reader *r);
-void info_build(struct reader *r);
-void lint_entries(struct reader *r);
-void pdo_check_all(struct reader *r);
+void canopen_encoding_decode(struct reader *r);
+void canopen_eds_scan(struct reader *r);
+void canopen_xdd_scan(struct reader *r);
+void canopen_structure_complete(struct reader *r);
+void canopen_compact_add_pdos(struct reader *r);
+void canopen_compact_expand(struct reader *r, struct object *object);
+void canopen_entries_build(struct reader *r);
+void canopen_info_build(struct reader *r);
+void canopen_lint_entries(struct reader *r);
+void canopen_pdo_check_all(struct reader *r);
 
 /* Parts of an entry: attributes.c, numbers.c and strings.c in entries/ */
-void attributes_find_type(struct reader *r, const struct object *object, struct draft *draft);
-uint32_t attributes_flags(struct reader *r, const struct object *object,
-			  const struct draft *draft);
-uint64_t numbers_default(struct reader *r, const struct object *object, const struct draft *draft,
-			 struct canopen_entry *entry);
-void numbers_limits(struct reader *r, const struct draft *draft, struct canopen_entry *entry);
-void strings_name(struct reader *r, const struct draft *draft, char name[CANOPEN_NAME_MAX + 1]);
-size_t strings_to_utf8(const struct reader *r, const char *text, size_t most, char *out);
-size_t strings_measure(const struct reader *r, const struct draft *draft);
-void strings_default(struct reader *r, const struct draft *draft, struct canopen_entry *entry);
+void canopen_attributes_find_type(struct reader *r, const struct object *object,
+				  struct draft *draft);
+uint32_t canopen_attributes_flags(struct reader *r, const struct object *object,
+				  const struct draft *draft);
+uint64_t canopen_numbers_default(struct reader *r, const struct object *object,
+				 const struct draft *draft, struct canopen_entry *entry);
+void canopen_numbers_limits(struct reader *r, const struct draft *draft,
+			    struct canopen_entry *entry);
+void canopen_strings_name(struct reader *r, const struct draft *draft,
+			  char name[CANOPEN_NAME_MAX + 1]);
+size_t canopen_strings_to_utf8(const struct reader *r, const char *text, size_t most, char *out);
+size_t canopen_strings_measure(const struct reader *r, const struct draft *draft);
+void canopen_strings_default(struct reader *r, const struct draft *draft,
+			     struct canopen_entry *entry);
 
 /* checks/lint.c */
-bool entry_integer(const struct reader *r, unsigned int index, unsigned int subindex,
-		   struct cob_id *value);
-unsigned int reader_node_id(const struct reader *r);
+bool canopen_reader_integer(const struct reader *r, unsigned int index, unsigned int subindex,
+			    struct cob_id *value);
+unsigned int canopen_reader_node_id(const struct reader *r);
 
 static inline struct place at_line(unsigned int line)
 {
@@ -235,10 +240,10 @@ static inline struct place at_field(const struct draft *draft, enum field field)
 /* Where an entry got its value; for one that is absent, its object's section. */
 static inline struct place at_entry(struct reader *r, unsigned int index, unsigned int subindex)
 {
-	const struct draft *draft = draft_find(r, index, subindex);
+	const struct draft *draft = canopen_draft_find(r, index, subindex);
 
 	if (draft)
-		return at_field(draft, draft_value_field(draft));
+		return at_field(draft, canopen_draft_value_field(draft));
 	if (r->objects[index])
 		return at_draft(&r->objects[index]->self);
 	return (struct place){ 0, index, -1, false };

@@ -61,8 +61,8 @@ static void keep_failure(struct reader *r, struct place at, const char *message)
 		end += sprintf(end, "%04X:%02X: ", at.index, at.subindex);
 	else if (at.index >= 0)
 		end += sprintf(end, "%04X: ", at.index);
-	sprintf(end, "%.*s", (int)utf8_cut(message, strlen(message), sizeof(r->failure) - 64),
-		message);
+	sprintf(end, "%.*s",
+		(int)canopen_utf8_cut(message, strlen(message), sizeof(r->failure) - 64), message);
 }
 
 static void deliver_formatted(struct reader *r, int severity, struct place at, enum finding kind,
@@ -76,7 +76,7 @@ static void deliver_formatted(struct reader *r, int severity, struct place at, e
 	deliver(r, severity, at, kind, message);
 }
 
-void reader_warn(struct reader *r, struct place at, enum finding kind, const char *format, ...)
+void canopen_warn(struct reader *r, struct place at, enum finding kind, const char *format, ...)
 {
 	va_list args;
 
@@ -92,7 +92,7 @@ void reader_warn(struct reader *r, struct place at, enum finding kind, const cha
 	va_end(args);
 }
 
-void reader_refuse(struct reader *r, struct place at, enum finding kind, const char *format, ...)
+void canopen_refuse(struct reader *r, struct place at, enum finding kind, const char *format, ...)
 {
 	va_list args;
 
@@ -103,11 +103,12 @@ void reader_refuse(struct reader *r, struct place at, enum finding kind, const c
 	deliver_formatted(r, CANOPEN_SEVERITY_ERROR, at, kind, format, args);
 	va_end(args);
 	if (++r->errors == ERRORS_MAX)
-		reader_stop(r, at_line(at.line), -EINVAL, "too many errors; the rest is not read");
+		canopen_reader_stop(r, at_line(at.line), -EINVAL,
+				    "too many errors; the rest is not read");
 }
 
 /* Refuses the file for a reason after which reading cannot go on. */
-void reader_stop(struct reader *r, struct place at, int error, const char *format, ...)
+void canopen_reader_stop(struct reader *r, struct place at, int error, const char *format, ...)
 {
 	va_list args;
 
@@ -121,17 +122,17 @@ void reader_stop(struct reader *r, struct place at, int error, const char *forma
 	va_end(args);
 }
 
-void reader_no_memory(struct reader *r)
+void canopen_reader_no_memory(struct reader *r)
 {
-	reader_stop(r, at_line(0), -ENOMEM, "out of memory");
+	canopen_reader_stop(r, at_line(0), -ENOMEM, "out of memory");
 }
 
 /* The start of some text from the file, made harmless. One message may hold two of these. */
-const char *reader_quote(struct reader *r, const char *text)
+const char *canopen_quote(struct reader *r, const char *text)
 {
 	char *quote = r->quotes[r->next_quote++ % LENGTH_OF(r->quotes)];
 	size_t size = strnlen(text, QUOTE_MAX + 1);
 
-	text_escape(text, utf8_cut(text, size, QUOTE_MAX), quote);
+	canopen_text_escape_into(text, canopen_utf8_cut(text, size, QUOTE_MAX), quote);
 	return size > QUOTE_MAX ? strcat(quote, "...") : quote;
 }

@@ -24,9 +24,9 @@ static size_t plain_length(const char *text, size_t size, size_t at)
 {
 	bool edge;
 	uint32_t point;
-	size_t length = utf8_decode(text + at, size - at, &point);
+	size_t length = canopen_utf8_decode(text + at, size - at, &point);
 
-	if (!length || !point_is_harmless(point))
+	if (!length || !canopen_point_is_harmless(point))
 		return 0;
 	edge = !at || at + length == size;
 	if ((edge && (point == ' ' || point == 0xa0)) || (!at && point == '"'))
@@ -65,11 +65,12 @@ static void put_number(struct writer *w, const char *key, unsigned int type, uin
 
 	if (relative)
 		fprintf(w->out, "%s=$NODEID+0x%" PRIX64 "\n", key, bits);
-	else if (canopen_type_kind(type) == CANOPEN_KIND_UNSIGNED || bits_are_nan(type, bits))
+	else if (canopen_type_kind(type) == CANOPEN_KIND_UNSIGNED ||
+		 canopen_bits_are_nan(type, bits))
 		fprintf(w->out, "%s=0x%0*" PRIX64 "\n", key, 2 * (int)canopen_type_size(type),
 			bits);
 	else
-		fprintf(w->out, "%s=%s\n", key, number_format(type, bits, text));
+		fprintf(w->out, "%s=%s\n", key, canopen_bits_format(type, bits, text));
 }
 
 /* A string or domain, ready to be written. */
@@ -101,7 +102,8 @@ static struct string make_string(struct writer *w, unsigned int type, const void
 		return string;
 	if (type == CANOPEN_TYPE_UNICODE_STRING) {
 		string.memory = calloc(size / 2 + 1, 3);
-		string.size = string.memory ? utf16_to_utf8(value, size, false, string.memory) : 0;
+		string.size = string.memory ?
+			      canopen_utf16_to_utf8(value, size, false, string.memory) : 0;
 	} else {
 		string.memory = canopen_value_format(CANOPEN_TYPE_DOMAIN, value, size);
 		string.size = string.memory ? 2 * size : 0;
@@ -160,11 +162,11 @@ static void put_number_entry(struct writer *w, const struct canopen_entry *entry
 		put_number(w, "HighLimit", entry->type, entry->high_limit,
 			   entry->flags & CANOPEN_ENTRY_HIGH_NODE_ID);
 	put_number(w, "DefaultValue", entry->type,
-		   bits_load(entry->default_value, entry->default_size), relative);
+		   canopen_bits_load(entry->default_value, entry->default_size), relative);
 	/* Without a node-ID, a value that depends on it says nothing. */
 	if (w->dcf && entry->value && (!relative || w->node_id <= CANOPEN_NODE_ID_MAX))
 		put_number(w, "ParameterValue", entry->type,
-			   bits_load(entry->value, entry->value_size), false);
+			   canopen_bits_load(entry->value, entry->value_size), false);
 }
 
 /* In a DCF, a COB-ID that never moved with the node-ID could pass for one that does. */
@@ -173,13 +175,13 @@ static bool needs_fixed(const struct writer *w, const struct canopen_entry *entr
 	struct cob_id cob_id;
 
 	return w->dcf && !(entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID) &&
-	       standard_cob_id(entry->index, entry->subindex, &cob_id) && cob_id.relative;
+	       canopen_standard_cob_id(entry->index, entry->subindex, &cob_id) && cob_id.relative;
 }
 
 static void put_options(struct writer *w, const struct canopen_entry *entry)
 {
 	uint32_t mappable = entry->flags & ENTRY_MAPPABLE;
-	bool directed = mappable != access_directions(entry->flags);
+	bool directed = mappable != canopen_access_directions(entry->flags);
 	const char *const options[] = {
 		w->escaped ? "escaped" : NULL,
 		needs_hex(w, entry) ? "hex" : NULL,
@@ -248,9 +250,12 @@ static size_t object_length(const struct canopen_dictionary *dict, size_t first)
 
 static const char *list_of(unsigned int index)
 {
-	if (index == 0x1000 || index == 0x1001 || index == 0x1018)
+	if (index == CANOPEN_INDEX_DEVICE_TYPE || index == CANOPEN_INDEX_ERROR_REGISTER ||
+	    index == CANOPEN_INDEX_IDENTITY)
 		return "MandatoryObjects";
-	return index >= 0x2000 && index < 0x6000 ? "ManufacturerObjects" : "OptionalObjects";
+	if (index >= CANOPEN_INDEX_MANUFACTURER && index < CANOPEN_INDEX_PROFILE)
+		return "ManufacturerObjects";
+	return "OptionalObjects";
 }
 
 static void put_list(struct writer *w, const char *list)
@@ -289,7 +294,7 @@ static bool info_number(const char *text, size_t size, uint64_t *number)
 {
 	size_t prefix = after_prefix(text, "0x") ? 2 : 0;
 
-	return !digits_parse(text + prefix, size - prefix, prefix ? 16 : 10, number);
+	return !canopen_digits_parse(text + prefix, size - prefix, prefix ? 16 : 10, number);
 }
 
 /* Where the file was silent, the identity object and the device's name may know. */
@@ -299,8 +304,10 @@ static const struct canopen_entry *info_entry(const struct writer *w, const char
 
 	for (size_t i = 0; i < LENGTH_OF(identity); i++)
 		if (!strcmp(key, identity[i]))
-			return canopen_dictionary_find(w->dict, 0x1018, i + 1);
-	return strcmp(key, "ProductName") ? NULL : canopen_dictionary_find(w->dict, 0x1008, 0);
+			return canopen_dictionary_find(w->dict, CANOPEN_INDEX_IDENTITY, i + 1);
+	if (strcmp(key, "ProductName"))
+		return NULL;
+	return canopen_dictionary_find(w->dict, CANOPEN_INDEX_DEVICE_NAME, 0);
 }
 
 static void put_info(struct writer *w, const struct info_key *key)
@@ -317,9 +324,11 @@ static void put_info(struct writer *w, const struct info_key *key)
 			key->name, number);
 	else if (entry && key->form == INFO_TEXT && entry->type == CANOPEN_TYPE_VISIBLE_STRING)
 		put_text(w, key->name, entry->default_value,
-			 utf8_cut(entry->default_value, entry->default_size, CANOPEN_NAME_MAX / 4));
+			 canopen_utf8_cut(entry->default_value, entry->default_size,
+					  CANOPEN_NAME_MAX / 4));
 	else if (entry && key->form == INFO_HEX && entry->type == CANOPEN_TYPE_UNSIGNED32)
-		put_number(w, key->name, entry->type, bits_load(entry->default_value, 4), false);
+		put_number(w, key->name, entry->type, canopen_bits_load(entry->default_value, 4),
+			   false);
 	else
 		fprintf(w->out, "%s=%s\n", key->name, key->fallback);
 }
@@ -341,9 +350,9 @@ static void put_head(struct writer *w)
 	fputs("EDSVersion=4.0\nDescription=\nCreationTime=12:00AM\nCreationDate=01-01-1984\n"
 	      "CreatedBy=libcanopen\n\n[DeviceInfo]\n", w->out);
 	for (size_t i = 0; i < INFO_KEYS; i++)
-		put_info(w, &device_info_keys[i]);
+		put_info(w, &canopen_device_info_keys[i]);
 	fprintf(w->out, "NrOfRXPDO=%u\nNrOfTXPDO=%u\n\n[DummyUsage]\n",
-		count_pdos(w->dict, RPDO_COMMUNICATION), count_pdos(w->dict, TPDO_COMMUNICATION));
+		count_pdos(w->dict, CANOPEN_INDEX_RPDO), count_pdos(w->dict, CANOPEN_INDEX_TPDO));
 	for (int type = CANOPEN_TYPE_BOOLEAN; type <= CANOPEN_TYPE_UNSIGNED32; type++)
 		fprintf(w->out, "Dummy%04X=1\n", type);
 }

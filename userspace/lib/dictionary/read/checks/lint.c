@@ -12,20 +12,20 @@ struct identifier {
 };
 
 /* The node-ID that the dictionary will run with, as far as it is known, or 0. */
-unsigned int reader_node_id(const struct reader *r)
+unsigned int canopen_reader_node_id(const struct reader *r)
 {
 	return r->node_id ?: r->dict->node_id;
 }
 
 /* Like the node, this counts an entry that is no integer as absent. */
-bool entry_integer(const struct reader *r, unsigned int index, unsigned int subindex,
-		   struct cob_id *value)
+bool canopen_reader_integer(const struct reader *r, unsigned int index, unsigned int subindex,
+			    struct cob_id *value)
 {
 	const struct canopen_entry *entry = canopen_dictionary_find(r->dict, index, subindex);
 
-	if (!entry || !type_is_integer(entry->type))
+	if (!entry || !canopen_type_is_integer(entry->type))
 		return false;
-	value->value = bits_load(entry->default_value, entry->default_size);
+	value->value = canopen_bits_load(entry->default_value, entry->default_size);
 	value->relative = entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID;
 	return true;
 }
@@ -37,75 +37,80 @@ static void check_mandatory(struct reader *r)
 		uint8_t subindex;
 		const char *name;
 	} mandatory[] = {
-		{ 0x1000, 0, "device type" },
-		{ 0x1001, 0, "error register" },
-		{ 0x1018, 1, "identity, with its vendor-ID," },
+		{ CANOPEN_INDEX_DEVICE_TYPE, 0, "device type" },
+		{ CANOPEN_INDEX_ERROR_REGISTER, 0, "error register" },
+		{ CANOPEN_INDEX_IDENTITY, 1, "identity, with its vendor-ID," },
 	};
 
 	for (size_t i = 0; i < LENGTH_OF(mandatory); i++)
 		if (!canopen_dictionary_find(r->dict, mandatory[i].index, mandatory[i].subindex))
-			reader_warn(r, at_entry(r, mandatory[i].index, mandatory[i].subindex),
-				    FINDING_MANDATORY, "the mandatory %s is missing",
-				    mandatory[i].name);
+			canopen_warn(r, at_entry(r, mandatory[i].index, mandatory[i].subindex),
+				     FINDING_MANDATORY, "the mandatory %s is missing",
+				     mandatory[i].name);
 }
 
 static uint64_t with_node_id(const struct reader *r, const struct canopen_entry *entry,
 			     uint64_t bits, uint32_t flag)
 {
-	return (bits + (entry->flags & flag ? reader_node_id(r) ?: 1 : 0)) & type_mask(entry->type);
+	return (bits + (entry->flags & flag ? canopen_reader_node_id(r) ?: 1 : 0)) &
+	       canopen_type_mask(entry->type);
 }
 
 static void check_range(struct reader *r, const struct canopen_entry *entry)
 {
-	uint64_t bits = bits_load(entry->default_value, entry->default_size);
+	uint64_t bits = canopen_bits_load(entry->default_value, entry->default_size);
 	uint64_t value = with_node_id(r, entry, bits, CANOPEN_ENTRY_DEFAULT_NODE_ID);
 	uint64_t low = with_node_id(r, entry, entry->low_limit, CANOPEN_ENTRY_LOW_NODE_ID);
 	uint64_t high = with_node_id(r, entry, entry->high_limit, CANOPEN_ENTRY_HIGH_NODE_ID);
 	bool below = (entry->flags & CANOPEN_ENTRY_LOW_LIMIT) &&
-		     bits_above(entry->type, low, value);
+		     canopen_bits_above(entry->type, low, value);
 	char texts[2][NUMBER_TEXT_SIZE];
 	struct cob_id exempt;
 
-	if (!below &&
-	    !((entry->flags & CANOPEN_ENTRY_HIGH_LIMIT) && bits_above(entry->type, value, high)))
+	if (!below && !((entry->flags & CANOPEN_ENTRY_HIGH_LIMIT) &&
+			canopen_bits_above(entry->type, value, high)))
 		return;
-	if (!standard_cob_id(entry->index, entry->subindex, &exempt))
-		reader_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_RANGE,
-			    "the default %s is %s limit %s",
-			    number_format(entry->type, value, texts[0]),
-			    below ? "below the low" : "above the high",
-			    number_format(entry->type, below ? low : high, texts[1]));
+	if (!canopen_standard_cob_id(entry->index, entry->subindex, &exempt))
+		canopen_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_RANGE,
+			     "the default %s is %s limit %s",
+			     canopen_bits_format(entry->type, value, texts[0]),
+			     below ? "below the low" : "above the high",
+			     canopen_bits_format(entry->type, below ? low : high, texts[1]));
 }
 
 static void check_communication(struct reader *r, const struct canopen_entry *entry)
 {
-	unsigned int usual = standard_type(entry->index, entry->subindex);
-	const struct draft *draft = draft_find(r, entry->index, entry->subindex);
+	unsigned int usual = canopen_standard_type(entry->index, entry->subindex);
+	const struct draft *draft = canopen_draft_find(r, entry->index, entry->subindex);
 	struct cob_id value, predefined;
 
 	if (usual && entry->type != usual)
-		reader_warn(r, at_field(draft, FIELD_DATA_TYPE), FINDING_COMMUNICATION,
-			    "the type is %s, where CiA 301 has %s%s",
-			    canopen_type_name(entry->type), canopen_type_name(usual),
-			    type_is_integer(entry->type) ? "" : "; the node ignores the entry");
-	if (!entry_integer(r, entry->index, entry->subindex, &value))
+		canopen_warn(r, at_field(draft, FIELD_DATA_TYPE), FINDING_COMMUNICATION,
+			     "the type is %s, where CiA 301 has %s%s",
+			     canopen_type_name(entry->type), canopen_type_name(usual),
+			     canopen_type_is_integer(entry->type) ? "" :
+								    "; the node ignores the entry");
+	if (!canopen_reader_integer(r, entry->index, entry->subindex, &value))
 		return;
-	if ((entry->index == 0x1001 || entry->index == 0x1003) && value.value)
-		reader_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_COMMUNICATION,
-			    "a node starts without errors, so this reads 0 and not 0x%X",
-			    value.value);
-	if (entry->index == 0x1200 && standard_cob_id(0x1200, entry->subindex, &predefined) &&
+	if ((entry->index == CANOPEN_INDEX_ERROR_REGISTER ||
+	     entry->index == CANOPEN_INDEX_ERROR_HISTORY) &&
+	    value.value)
+		canopen_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_COMMUNICATION,
+			     "a node starts without errors, so this reads 0 and not 0x%X",
+			     value.value);
+	if (entry->index == CANOPEN_INDEX_SDO_SERVER &&
+	    canopen_standard_cob_id(CANOPEN_INDEX_SDO_SERVER, entry->subindex, &predefined) &&
 	    value.value + (value.relative ? 0 : -r->node_id) != predefined.value)
-		reader_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_COB_ID,
-			    "the first SDO server uses $NODEID+0x%X, whatever this entry holds",
-			    predefined.value);
+		canopen_warn(r, at_entry(r, entry->index, entry->subindex), FINDING_COB_ID,
+			     "the first SDO server uses $NODEID+0x%X, whatever this entry holds",
+			     predefined.value);
 }
 
 static bool is_valid(const struct reader *r, unsigned int index, unsigned int subindex)
 {
 	struct cob_id id;
 
-	return entry_integer(r, index, subindex, &id) && !(id.value & COB_ID_INVALID);
+	return canopen_reader_integer(r, index, subindex, &id) && !(id.value & CANOPEN_COB_INVALID);
 }
 
 /* Whether a COB-ID entry puts its identifier to use. */
@@ -113,25 +118,27 @@ static bool is_in_use(const struct reader *r, const struct canopen_entry *entry,
 {
 	struct cob_id count;
 
-	if (entry->index == 0x1005)
+	if (entry->index == CANOPEN_INDEX_SYNC_COB_ID)
 		return true;
-	if (entry->index == 0x1012)
-		return cob_id & (COB_ID_INVALID | COB_ID_BIT_30);
-	if (entry->index >= 0x1200 && entry->index < RPDO_COMMUNICATION)
-		return entry->index > 0x1200 && entry->index < 0x1200 + CANOPEN_SDO_SERVERS_MAX &&
+	if (entry->index == CANOPEN_INDEX_TIME_COB_ID)
+		return cob_id & (CANOPEN_COB_CONSUME | CANOPEN_COB_PRODUCE);
+	if (entry->index >= CANOPEN_INDEX_SDO_SERVER && entry->index < CANOPEN_INDEX_RPDO)
+		return entry->index > CANOPEN_INDEX_SDO_SERVER &&
+		       entry->index < CANOPEN_INDEX_SDO_SERVER + CANOPEN_SDO_SERVERS_MAX &&
 		       is_valid(r, entry->index, 1) && is_valid(r, entry->index, 2);
-	if (entry->index != 0x1014 &&
-	    (!entry_integer(r, entry->index + PDO_MAPPING_OFFSET, 0, &count) || !count.value))
+	if (entry->index != CANOPEN_INDEX_EMCY_COB_ID &&
+	    (!canopen_reader_integer(r, entry->index + CANOPEN_MAPPING_OFFSET, 0, &count) ||
+	     !count.value))
 		return false;
-	return !(cob_id & COB_ID_INVALID);
+	return !(cob_id & CANOPEN_COB_INVALID);
 }
 
 static struct identifier identifier_of(const struct reader *r, unsigned int index,
 				       unsigned int subindex, struct cob_id id)
 {
-	if (id.relative && reader_node_id(r))
-		id = (struct cob_id){ id.value + reader_node_id(r), false };
-	id.value &= COB_ID_IDENTIFIER;
+	if (id.relative && canopen_reader_node_id(r))
+		id = (struct cob_id){ id.value + canopen_reader_node_id(r), false };
+	id.value &= CANOPEN_COB_FRAME;
 	return (struct identifier){ id, index, subindex };
 }
 
@@ -139,15 +146,19 @@ static struct identifier identifier_of(const struct reader *r, unsigned int inde
 static size_t list_implied(const struct reader *r, struct identifier *list)
 {
 	static const uint16_t implied[][2] = {
-		{ 0x1200, 1 }, { 0x1200, 2 }, { 0x1005, 0 }, { 0x1014, 0 },
+		{ CANOPEN_INDEX_SDO_SERVER, 1 },
+		{ CANOPEN_INDEX_SDO_SERVER, 2 },
+		{ CANOPEN_INDEX_SYNC_COB_ID, 0 },
+		{ CANOPEN_INDEX_EMCY_COB_ID, 0 },
 	};
 	struct cob_id id;
 	size_t count = 0;
 
 	for (size_t i = 0; i < LENGTH_OF(implied); i++) {
-		if (implied[i][0] != 0x1200 && entry_integer(r, implied[i][0], 0, &id))
+		if (implied[i][0] != CANOPEN_INDEX_SDO_SERVER &&
+		    canopen_reader_integer(r, implied[i][0], 0, &id))
 			continue;
-		standard_cob_id(implied[i][0], implied[i][1], &id);
+		canopen_standard_cob_id(implied[i][0], implied[i][1], &id);
 		list[count++] = identifier_of(r, implied[i][0], implied[i][1], id);
 	}
 	return count;
@@ -158,16 +169,17 @@ static void check_clash(struct reader *r, const struct identifier *list, size_t 
 	const struct identifier *last = &list[count - 1];
 	struct place at = at_entry(r, last->index, last->subindex);
 
-	if (last->index < 0x1200 &&
-	    identifier_is_restricted(last->id.value + last->id.relative))
-		reader_warn(r, at, FINDING_COB_ID, "identifier %s0x%X is restricted",
-			    last->id.relative ? "$NODEID+" : "", last->id.value);
+	if (last->index < CANOPEN_INDEX_SDO_SERVER &&
+	    canopen_identifier_is_restricted(last->id.value + last->id.relative))
+		canopen_warn(r, at, FINDING_COB_ID, "identifier %s0x%X is restricted",
+			     last->id.relative ? "$NODEID+" : "", last->id.value);
 	for (; list < last; list++) {
 		if (list->id.value == last->id.value && list->id.relative == last->id.relative) {
-			reader_warn(r, at, FINDING_CLASH,
-				    "identifier %s0x%X clashes with that of %04X:%02X",
-				    last->id.relative ? "$NODEID+" : "",
-				    last->id.value & ~COB_ID_EXTENDED, list->index, list->subindex);
+			canopen_warn(r, at, FINDING_CLASH,
+				     "identifier %s0x%X clashes with that of %04X:%02X",
+				     last->id.relative ? "$NODEID+" : "",
+				     last->id.value & ~CANOPEN_COB_EXTENDED, list->index,
+				     list->subindex);
 			return;
 		}
 	}
@@ -182,8 +194,8 @@ static void check_identifiers(struct reader *r)
 	for (size_t i = 0; i < r->dict->count; i++) {
 		const struct canopen_entry *entry = &r->dict->entries[i];
 
-		if (!standard_cob_id(entry->index, entry->subindex, &id) ||
-		    !entry_integer(r, entry->index, entry->subindex, &id) ||
+		if (!canopen_standard_cob_id(entry->index, entry->subindex, &id) ||
+		    !canopen_reader_integer(r, entry->index, entry->subindex, &id) ||
 		    !is_in_use(r, entry, id.value))
 			continue;
 		list[count++] = identifier_of(r, entry->index, entry->subindex, id);
@@ -198,14 +210,15 @@ static void check_pdo_count(struct reader *r, unsigned int first, const struct s
 
 	for (unsigned int i = 0; i < CANOPEN_PDOS_MAX; i++)
 		count += !!r->objects[first + i];
-	if (declared->text && (!literal_unsigned(declared->text, &number) || number != count))
-		reader_warn(r, at_line(declared->line), FINDING_COUNT,
-			    "NrOf%cXPDO is %s, but the PDOs described are %u",
-			    first == RPDO_COMMUNICATION ? 'R' : 'T',
-			    reader_quote(r, declared->text), count);
+	if (declared->text &&
+	    (!canopen_literal_unsigned(declared->text, &number) || number != count))
+		canopen_warn(r, at_line(declared->line), FINDING_COUNT,
+			     "NrOf%cXPDO is %s, but the PDOs described are %u",
+			     first == CANOPEN_INDEX_RPDO ? 'R' : 'T',
+			     canopen_quote(r, declared->text), count);
 }
 
-void lint_entries(struct reader *r)
+void canopen_lint_entries(struct reader *r)
 {
 	check_mandatory(r);
 	for (size_t i = 0; i < r->dict->count; i++) {
@@ -213,10 +226,11 @@ void lint_entries(struct reader *r)
 
 		if (entry->flags & ENTRY_LIMITS)
 			check_range(r, entry);
-		if (entry->index >= 0x1000 && entry->index < 0x2000)
+		if (entry->index >= CANOPEN_INDEX_COMMUNICATION &&
+		    entry->index < CANOPEN_INDEX_MANUFACTURER)
 			check_communication(r, entry);
 	}
 	check_identifiers(r);
-	check_pdo_count(r, RPDO_COMMUNICATION, &r->pdo_count[0]);
-	check_pdo_count(r, TPDO_COMMUNICATION, &r->pdo_count[1]);
+	check_pdo_count(r, CANOPEN_INDEX_RPDO, &r->pdo_count[0]);
+	check_pdo_count(r, CANOPEN_INDEX_TPDO, &r->pdo_count[1]);
 }

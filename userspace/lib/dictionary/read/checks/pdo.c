@@ -6,8 +6,6 @@
 
 #define PDO_BITS	64
 #define MPDO_BITS	32
-#define MPDO_SAM	0xfe
-#define MPDO_DAM	0xff
 #define LAST_DUMMY	CANOPEN_TYPE_UNSIGNED32
 
 struct pdo {
@@ -22,11 +20,12 @@ struct pdo {
 
 static void switch_off(struct pdo *pdo)
 {
-	struct canopen_entry *entry = dictionary_edit(pdo->r->dict, pdo->index, 1);
+	struct canopen_entry *entry =
+		canopen_dictionary_edit(pdo->r->dict, pdo->index, CANOPEN_SUB_PDO_COB_ID);
 
 	/* A narrower type has no bit 31. The node keeps such a PDO silent all the same. */
 	if (entry->default_size >= 4)
-		((uint8_t *)entry->default_value)[3] |= COB_ID_INVALID >> 24;
+		((uint8_t *)entry->default_value)[3] |= CANOPEN_COB_INVALID >> 24;
 }
 
 /* Always returns false, for the caller to pass on. */
@@ -40,8 +39,8 @@ static bool fault(struct pdo *pdo, struct place at, enum finding kind, const cha
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
 	at.repeated = false;
-	reader_warn(pdo->r, at, kind, "%s %s; it %s", pdo->name, cause,
-		    pdo->valid ? "is switched off" : "cannot be switched on like this");
+	canopen_warn(pdo->r, at, kind, "%s %s; it %s", pdo->name, cause,
+		     pdo->valid ? "is switched off" : "cannot be switched on like this");
 	switch_off(pdo);
 	return false;
 }
@@ -49,43 +48,45 @@ static bool fault(struct pdo *pdo, struct place at, enum finding kind, const cha
 /* With $NODEID it depends on the node. The node itself copes with those that are only unlucky. */
 static bool check_identifier(struct pdo *pdo)
 {
-	struct place at = at_entry(pdo->r, pdo->index, 1);
-	unsigned int node_id = reader_node_id(pdo->r), restricted = 0;
+	struct place at = at_entry(pdo->r, pdo->index, CANOPEN_SUB_PDO_COB_ID);
+	unsigned int node_id = canopen_reader_node_id(pdo->r), restricted = 0;
 	struct cob_id id = pdo->cob_id;
 
 	if (!pdo->valid)
 		return true;
 	for (unsigned int i = 1; i <= CANOPEN_NODE_ID_MAX; i++)
-		restricted += identifier_is_restricted(id.value + i * id.relative);
+		restricted += canopen_identifier_is_restricted(id.value + i * id.relative);
 	if (restricted == CANOPEN_NODE_ID_MAX)
 		return fault(pdo, at, FINDING_COB_ID, "has the restricted identifier %s0x%X",
-			     id.relative ? "$NODEID+" : "", id.value & COB_ID_IDENTIFIER);
-	if (node_id && identifier_is_restricted(id.value + node_id * id.relative))
-		reader_warn(pdo->r, at, FINDING_COB_ID,
-			    "%s has a restricted identifier with node-ID %u; it is switched off",
-			    pdo->name, node_id);
+			     id.relative ? "$NODEID+" : "", id.value & CANOPEN_COB_FRAME);
+	if (node_id && canopen_identifier_is_restricted(id.value + node_id * id.relative))
+		canopen_warn(pdo->r, at, FINDING_COB_ID,
+			     "%s has a restricted identifier with node-ID %u; it is switched off",
+			     pdo->name, node_id);
 	return true;
 }
 
 static bool check_type(struct pdo *pdo)
 {
-	struct place at = at_entry(pdo->r, pdo->index, 2);
+	struct place at = at_entry(pdo->r, pdo->index, CANOPEN_SUB_PDO_TYPE);
 	struct cob_id type;
 
-	if (!entry_integer(pdo->r, pdo->index, 2, &type)) {
-		reader_warn(pdo->r, at, FINDING_COMMUNICATION, "%s has no transmission type",
-			    pdo->name);
+	if (!canopen_reader_integer(pdo->r, pdo->index, CANOPEN_SUB_PDO_TYPE, &type)) {
+		canopen_warn(pdo->r, at, FINDING_COMMUNICATION, "%s has no transmission type",
+			     pdo->name);
 		return true;
 	}
-	if (type.value <= 240 || type.value == 254 || type.value == 255)
+	if (type.value <= CANOPEN_PDO_SYNC_MAX || type.value == CANOPEN_PDO_EVENT ||
+	    type.value == CANOPEN_PDO_EVENT_PROFILE)
 		return true;
-	if (type.value < 252 || type.value > 255 || !pdo->transmit)
+	if (type.value < CANOPEN_PDO_RTR_SYNC || type.value > CANOPEN_PDO_EVENT_PROFILE ||
+	    !pdo->transmit)
 		return fault(pdo, at, FINDING_COMMUNICATION,
 			     "has the reserved transmission type %u", type.value);
-	if (pdo->cob_id.value & COB_ID_BIT_30)
-		reader_warn(pdo->r, at, FINDING_COMMUNICATION,
-			    "%s is only sent on remote requests, which its COB-ID forbids",
-			    pdo->name);
+	if (pdo->cob_id.value & CANOPEN_COB_NO_RTR)
+		canopen_warn(pdo->r, at, FINDING_COMMUNICATION,
+			     "%s is only sent on remote requests, which its COB-ID forbids",
+			     pdo->name);
 	return true;
 }
 
@@ -105,9 +106,9 @@ static bool check_dummy(struct pdo *pdo, struct place at, unsigned int type, uns
 		return fault(pdo, at, FINDING_MAPPING, "maps %u bits of the shorter dummy %04X",
 			     bits, type);
 	if (pdo->r->unused_dummies & 1 << type)
-		reader_warn(pdo->r, at, FINDING_MAPPING,
-			    "%s maps dummy %04X, which DummyUsage rules out; it works all the same",
-			    pdo->name, type);
+		canopen_warn(pdo->r, at, FINDING_MAPPING,
+			     "%s maps dummy %04X, which DummyUsage rules out; it works all the same",
+			     pdo->name, type);
 	return true;
 }
 
@@ -115,30 +116,31 @@ static bool check_dummy(struct pdo *pdo, struct place at, unsigned int type, uns
 static bool check_mappable(struct pdo *pdo, struct place at, struct canopen_entry *entry)
 {
 	uint32_t direction = pdo->transmit ? CANOPEN_ENTRY_TPDO : CANOPEN_ENTRY_RPDO;
-	const struct draft *draft = draft_find(pdo->r, entry->index, entry->subindex);
+	const struct draft *draft = canopen_draft_find(pdo->r, entry->index, entry->subindex);
 
-	if (!pdo->transmit && type_is_integer(entry->type) && index_has_rules(entry->index))
+	if (!pdo->transmit && canopen_type_is_integer(entry->type) &&
+	    canopen_index_has_rules(entry->index))
 		return fault(pdo, at, FINDING_MAPPING, "maps %04X:%02X, a communication parameter",
 			     entry->index, entry->subindex);
 	if (entry->flags & direction)
 		return true;
-	if (!(access_directions(entry->flags) & direction))
+	if (!(canopen_access_directions(entry->flags) & direction))
 		return fault(pdo, at, FINDING_MAPPING, "maps %04X:%02X, whose access is %s",
 			     entry->index, entry->subindex, canopen_access_name(entry->flags));
 	if (draft->text[FIELD_MAPPING])
 		return fault(pdo, at, FINDING_MAPPING, "maps %04X:%02X, which is not mappable",
 			     entry->index, entry->subindex);
-	entry->flags |= access_directions(entry->flags);
-	reader_warn(pdo->r, at, FINDING_MAPPING,
-		    "%s maps %04X:%02X, which has no PDOMapping; taken as mappable", pdo->name,
-		    entry->index, entry->subindex);
+	entry->flags |= canopen_access_directions(entry->flags);
+	canopen_warn(pdo->r, at, FINDING_MAPPING,
+		     "%s maps %04X:%02X, which has no PDOMapping; taken as mappable", pdo->name,
+		     entry->index, entry->subindex);
 	return true;
 }
 
 static bool check_mapped(struct pdo *pdo, unsigned int position, uint32_t mapped)
 {
 	unsigned int index = mapped >> 16, subindex = mapped >> 8 & 0xff, bits = mapped & 0xff;
-	struct canopen_entry *entry = dictionary_edit(pdo->r->dict, index, subindex);
+	struct canopen_entry *entry = canopen_dictionary_edit(pdo->r->dict, index, subindex);
 	struct place at = at_entry(pdo->r, pdo->mapping, position);
 
 	if (!mapped)
@@ -163,23 +165,23 @@ static bool check_mapping(struct pdo *pdo)
 	struct cob_id count, mapped;
 	unsigned int bits = 0, most = PDO_BITS;
 
-	if (!entry_integer(pdo->r, pdo->mapping, 0, &count)) {
-		reader_warn(pdo->r, at_entry(pdo->r, pdo->index, 0), FINDING_MAPPING,
-			    "%s has no mapping parameter %04X and is not used", pdo->name,
-			    pdo->mapping);
+	if (!canopen_reader_integer(pdo->r, pdo->mapping, 0, &count)) {
+		canopen_warn(pdo->r, at_entry(pdo->r, pdo->index, 0), FINDING_MAPPING,
+			     "%s has no mapping parameter %04X and is not used", pdo->name,
+			     pdo->mapping);
 		return false;
 	}
-	if (count.value == MPDO_SAM || (count.value == MPDO_DAM && !pdo->transmit))
+	if (count.value == CANOPEN_MPDO_SAM || (count.value == CANOPEN_MPDO_DAM && !pdo->transmit))
 		return true;
-	if (count.value == MPDO_DAM) {
+	if (count.value == CANOPEN_MPDO_DAM) {
 		count.value = 1;
 		most = MPDO_BITS;
 	}
-	if (count.value > PDO_BITS)
+	if (count.value > CANOPEN_MAPPING_MAX)
 		return fault(pdo, at, FINDING_MAPPING, "maps %u objects, more than 64",
 			     count.value);
 	for (unsigned int i = 1; i <= count.value; i++) {
-		if (!entry_integer(pdo->r, pdo->mapping, i, &mapped))
+		if (!canopen_reader_integer(pdo->r, pdo->mapping, i, &mapped))
 			return fault(pdo, at, FINDING_MAPPING,
 				     "maps %u objects, but has no entry for number %u", count.value,
 				     i);
@@ -197,29 +199,29 @@ static void check_pdo(struct reader *r, unsigned int index)
 	struct pdo pdo = {
 		.r = r,
 		.index = index,
-		.mapping = index + PDO_MAPPING_OFFSET,
-		.transmit = index >= TPDO_COMMUNICATION,
+		.mapping = index + CANOPEN_MAPPING_OFFSET,
+		.transmit = index >= CANOPEN_INDEX_TPDO,
 	};
 
 	snprintf(pdo.name, sizeof(pdo.name), "%cPDO %u", pdo.transmit ? 'T' : 'R',
 		 index % CANOPEN_PDOS_MAX + 1);
-	if (!entry_integer(r, index, 1, &pdo.cob_id)) {
-		reader_warn(r, at_entry(r, r->objects[index] ? index : pdo.mapping, 0),
-			    FINDING_COMMUNICATION, "%s has no COB-ID in %04X:01 and is not used",
-			    pdo.name, index);
+	if (!canopen_reader_integer(r, index, CANOPEN_SUB_PDO_COB_ID, &pdo.cob_id)) {
+		canopen_warn(r, at_entry(r, r->objects[index] ? index : pdo.mapping, 0),
+			     FINDING_COMMUNICATION, "%s has no COB-ID in %04X:01 and is not used",
+			     pdo.name, index);
 		return;
 	}
-	pdo.valid = !(pdo.cob_id.value & COB_ID_INVALID);
+	pdo.valid = !(pdo.cob_id.value & CANOPEN_COB_INVALID);
 	check_identifier(&pdo);
 	check_type(&pdo);
 	check_mapping(&pdo);
 }
 
-void pdo_check_all(struct reader *r)
+void canopen_pdo_check_all(struct reader *r)
 {
-	for (unsigned int index = RPDO_COMMUNICATION; index < TPDO_COMMUNICATION + CANOPEN_PDOS_MAX;
+	for (unsigned int index = CANOPEN_INDEX_RPDO; index < CANOPEN_INDEX_TPDO + CANOPEN_PDOS_MAX;
 	     index++)
-		if (index_is_pdo_communication(index) &&
-		    (r->objects[index] || r->objects[index + PDO_MAPPING_OFFSET]))
+		if (canopen_index_is_pdo_communication(index) &&
+		    (r->objects[index] || r->objects[index + CANOPEN_MAPPING_OFFSET]))
 			check_pdo(r, index);
 }

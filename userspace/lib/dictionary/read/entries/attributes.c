@@ -6,7 +6,6 @@
 
 #define FIRST_COMPLEX_TYPE	0x20
 #define FIRST_RANGE_TYPE	0xa0
-#define FIRST_OBJECT		0x1000
 
 #define READ_WRITE		(CANOPEN_ENTRY_READ | CANOPEN_ENTRY_WRITE)
 
@@ -15,15 +14,15 @@ static bool parse_type(const char *text, uint32_t *type)
 	char word[WORD_SIZE];
 	uint64_t hex;
 
-	if (literal_unsigned(text, type))
+	if (canopen_literal_unsigned(text, type))
 		return true;
-	if (!literal_word(text, word))
+	if (!canopen_literal_word(text, word))
 		return false;
 	for (*type = 1; *type < FIRST_COMPLEX_TYPE; ++*type)
 		if (canopen_type_name(*type) && same_word(word, canopen_type_name(*type)))
 			return true;
 	/* Like 001B: it has a letter, so it cannot be decimal or octal. */
-	if (strlen(word) > 4 || digits_parse(word, strlen(word), 16, &hex))
+	if (strlen(word) > 4 || canopen_digits_parse(word, strlen(word), 16, &hex))
 		return false;
 	*type = hex;
 	return true;
@@ -32,7 +31,7 @@ static bool parse_type(const char *text, uint32_t *type)
 /* The type that an entry must have although it names none, or 0. */
 static unsigned int implied_type(const struct object *object, const struct draft *draft)
 {
-	uint32_t type = standard_type(draft->index, object->count ? draft->subindex : 0);
+	uint32_t type = canopen_standard_type(draft->index, object->count ? draft->subindex : 0);
 
 	if (type)
 		return type;
@@ -50,14 +49,15 @@ static unsigned int implied_type(const struct object *object, const struct draft
 /* CanFestival describes a number with limits as a type: its basic type, least and greatest. */
 static unsigned int range_type(struct reader *r, struct draft *draft, unsigned int index)
 {
-	const struct draft *base = index >= FIRST_RANGE_TYPE ? draft_find(r, index, 1) : NULL;
+	const struct draft *base =
+		index >= FIRST_RANGE_TYPE ? canopen_draft_find(r, index, 1) : NULL;
 	uint32_t type;
 
 	if (!base || r->objects[index]->code == CANOPEN_OBJECT_DEFSTRUCT ||
-	    !literal_unsigned(base->text[FIELD_DEFAULT], &type) || !canopen_type_name(type))
+	    !canopen_literal_unsigned(base->text[FIELD_DEFAULT], &type) || !canopen_type_name(type))
 		return 0;
 	for (enum field field = FIELD_LOW; field <= FIELD_HIGH; field++) {
-		const struct draft *limit = draft_find(r, index, 2 + field - FIELD_LOW);
+		const struct draft *limit = canopen_draft_find(r, index, 2 + field - FIELD_LOW);
 
 		if (limit && !draft->text[field] && canopen_type_size(type)) {
 			draft->text[field] = limit->text[FIELD_DEFAULT];
@@ -67,36 +67,37 @@ static unsigned int range_type(struct reader *r, struct draft *draft, unsigned i
 	return type;
 }
 
-void attributes_find_type(struct reader *r, const struct object *object, struct draft *draft)
+void canopen_attributes_find_type(struct reader *r, const struct object *object,
+				  struct draft *draft)
 {
 	const char *text = draft->text[FIELD_DATA_TYPE];
 	struct place at = at_field(draft, FIELD_DATA_TYPE);
 	uint32_t type;
 
 	/* Some editors write 0 where no type was chosen. */
-	if (literal_unsigned(text, &type) && !type)
+	if (canopen_literal_unsigned(text, &type) && !type)
 		text = NULL;
 	if (!text && object->code == CANOPEN_OBJECT_DOMAIN) {
 		draft->type = CANOPEN_TYPE_DOMAIN;
 	} else if (!text) {
 		draft->type = implied_type(object, draft);
 		if (draft->type)
-			reader_warn(r, at, FINDING_TYPE, "DataType is missing; taken as %s",
-				    canopen_type_name(draft->type));
+			canopen_warn(r, at, FINDING_TYPE, "DataType is missing; taken as %s",
+				     canopen_type_name(draft->type));
 		else
-			reader_refuse(r, at, FINDING_TYPE, "DataType is missing");
-	} else if (!parse_type(text, &type) || type >= FIRST_OBJECT ||
+			canopen_refuse(r, at, FINDING_TYPE, "DataType is missing");
+	} else if (!parse_type(text, &type) || type >= CANOPEN_INDEX_COMMUNICATION ||
 		   (type < FIRST_COMPLEX_TYPE && !canopen_type_name(type))) {
-		reader_refuse(r, at, FINDING_TYPE, "DataType \"%s\" is no data type of CiA 301",
-			      reader_quote(r, text));
+		canopen_refuse(r, at, FINDING_TYPE, "DataType \"%s\" is no data type of CiA 301",
+			       canopen_quote(r, text));
 	} else {
 		draft->type = type < FIRST_COMPLEX_TYPE ? type : range_type(r, draft, type);
 		if (draft->type)
 			return;
 		draft->type = CANOPEN_TYPE_DOMAIN;
-		reader_warn(r, at, FINDING_TYPE,
-			    "DataType 0x%04X is no basic type; the entry is taken as a DOMAIN",
-			    type);
+		canopen_warn(r, at, FINDING_TYPE,
+			     "DataType 0x%04X is no basic type; the entry is taken as a DOMAIN",
+			     type);
 	}
 }
 
@@ -135,18 +136,18 @@ static uint32_t access_flags(struct reader *r, const struct object *object,
 	if (!text && object->code == CANOPEN_OBJECT_DOMAIN)
 		return READ_WRITE;
 	if (!text) {
-		reader_warn(r, at, FINDING_ACCESS, "AccessType is missing; taken as ro");
+		canopen_warn(r, at, FINDING_ACCESS, "AccessType is missing; taken as ro");
 		return CANOPEN_ENTRY_READ;
 	}
-	literal_word(text, word);
+	canopen_literal_word(text, word);
 	keep_letters(word);
 	for (size_t i = 0; i < LENGTH_OF(rights); i++)
 		for (size_t k = 0; k < LENGTH_OF(rights[i].names); k++)
 			if (!strcmp(word, rights[i].names[k]))
 				return rights[i].flags;
-	reader_refuse(r, at, FINDING_ACCESS,
-		      "AccessType \"%s\" is none of ro, wo, rw, rwr, rww and const",
-		      reader_quote(r, text));
+	canopen_refuse(r, at, FINDING_ACCESS,
+		       "AccessType \"%s\" is none of ro, wo, rw, rwr, rww and const",
+		       canopen_quote(r, text));
 	return 0;
 }
 
@@ -154,38 +155,39 @@ static uint32_t access_flags(struct reader *r, const struct object *object,
 static uint32_t mapping_flags(struct reader *r, const struct draft *draft, uint32_t access)
 {
 	const char *text = draft->text[FIELD_MAPPING];
-	uint32_t directions = access_directions(access);
+	uint32_t directions = canopen_access_directions(access);
 	struct literal literal;
 	char word[WORD_SIZE];
 
-	switch (literal_number(text, CANOPEN_TYPE_BOOLEAN, &literal)) {
+	switch (canopen_literal_number(text, CANOPEN_TYPE_BOOLEAN, &literal)) {
 	case LITERAL_EMPTY:
 	case LITERAL_OK:
 		return literal.bits ? directions : 0;
 	case LITERAL_RANGE:
-		reader_warn(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
-			    "PDOMapping \"%s\" is taken as 1", reader_quote(r, text));
+		canopen_warn(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
+			     "PDOMapping \"%s\" is taken as 1", canopen_quote(r, text));
 		return directions;
 	default:
 		break;
 	}
-	literal_word(text, word);
+	canopen_literal_word(text, word);
 	if (!strcmp(word, "tpdo"))
 		return directions | (access == READ_WRITE ? CANOPEN_ENTRY_PROCESS_INPUT : 0);
 	if (!strcmp(word, "rpdo"))
 		return directions | (access == READ_WRITE ? CANOPEN_ENTRY_PROCESS_OUTPUT : 0);
 	if (strcmp(word, "optional") && strcmp(word, "default"))
-		reader_refuse(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
-			      "PDOMapping \"%s\" is neither 0 nor 1", reader_quote(r, text));
+		canopen_refuse(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
+			       "PDOMapping \"%s\" is neither 0 nor 1", canopen_quote(r, text));
 	return directions;
 }
 
-uint32_t attributes_flags(struct reader *r, const struct object *object, const struct draft *draft)
+uint32_t canopen_attributes_flags(struct reader *r, const struct object *object,
+				  const struct draft *draft)
 {
 	uint32_t flags = access_flags(r, object, draft), stated;
 
 	flags |= mapping_flags(r, draft, flags);
-	stated = (draft_has_option(draft, "rpdo") ? CANOPEN_ENTRY_RPDO : 0) |
-		 (draft_has_option(draft, "tpdo") ? CANOPEN_ENTRY_TPDO : 0);
+	stated = (canopen_draft_has_option(draft, "rpdo") ? CANOPEN_ENTRY_RPDO : 0) |
+		 (canopen_draft_has_option(draft, "tpdo") ? CANOPEN_ENTRY_TPDO : 0);
 	return stated ? (flags & ~ENTRY_MAPPABLE) | stated : flags;
 }

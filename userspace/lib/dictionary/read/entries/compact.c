@@ -8,10 +8,11 @@
 static void inherit(struct reader *r, struct draft *sub, const struct draft *parent, bool first)
 {
 	const char *name = parent->text[FIELD_NAME] ?: "";
-	int length = utf8_cut(name, strnlen(name, CANOPEN_NAME_MAX), CANOPEN_NAME_MAX - 3);
+	int length = canopen_utf8_cut(name, strnlen(name, CANOPEN_NAME_MAX), CANOPEN_NAME_MAX - 3);
 
 	if (!sub->text[FIELD_NAME])
-		sub->text[FIELD_NAME] = reader_print(r, "%.*s%d", length, name, sub->subindex);
+		sub->text[FIELD_NAME] =
+			canopen_reader_print(r, "%.*s%d", length, name, sub->subindex);
 	for (enum field field = FIELD_DATA_TYPE; field < FIELDS; field++) {
 		if (sub->text[field] || field == FIELD_SUB_NUMBER || field == FIELD_COMPACT)
 			continue;
@@ -23,7 +24,7 @@ static void inherit(struct reader *r, struct draft *sub, const struct draft *par
 	sub->line = sub->line ?: parent->line;
 }
 
-void compact_expand(struct reader *r, struct object *object)
+void canopen_compact_expand(struct reader *r, struct object *object)
 {
 	const struct draft *self = &object->self;
 	const char *text = self->text[FIELD_COMPACT];
@@ -31,16 +32,16 @@ void compact_expand(struct reader *r, struct object *object)
 
 	if (!text)
 		return;
-	if (!literal_unsigned(text, &count) || count > UINT8_MAX) {
-		reader_refuse(r, at_field(self, FIELD_COMPACT), FINDING_STRUCTURE,
-			      "CompactSubObj \"%s\" is no number from 0 to 255",
-			      reader_quote(r, text));
+	if (!canopen_literal_unsigned(text, &count) || count > UINT8_MAX) {
+		canopen_refuse(r, at_field(self, FIELD_COMPACT), FINDING_STRUCTURE,
+			       "CompactSubObj \"%s\" is no number from 0 to 255",
+			       canopen_quote(r, text));
 		return;
 	}
 	if (!count)
 		object->self.text[FIELD_COMPACT] = NULL;
 	for (unsigned int subindex = 1; subindex <= count; subindex++) {
-		struct draft *sub = draft_sub(r, self->index, subindex);
+		struct draft *sub = canopen_draft_sub(r, self->index, subindex);
 
 		if (!sub)
 			return;
@@ -50,29 +51,29 @@ void compact_expand(struct reader *r, struct object *object)
 
 static bool add_record(struct reader *r, unsigned int index, const char *what)
 {
-	struct object *object = draft_object(r, index);
+	struct object *object = canopen_draft_object(r, index);
 
 	if (!object)
 		return false;
 	object->self.line = r->compact_pdo.line;
 	object->self.text[FIELD_OBJECT_TYPE] = "9";
-	object->self.text[FIELD_NAME] = reader_print(r, "%cPDO %u %s parameter",
-						     index < TPDO_COMMUNICATION ? 'R' : 'T',
-						     index % CANOPEN_PDOS_MAX + 1, what);
+	object->self.text[FIELD_NAME] = canopen_reader_print(r, "%cPDO %u %s parameter",
+							     index < CANOPEN_INDEX_TPDO ? 'R' : 'T',
+							     index % CANOPEN_PDOS_MAX + 1, what);
 	return true;
 }
 
 static void add_entry(struct reader *r, unsigned int index, unsigned int subindex,
 		      const char *name, const char *access, const char *value)
 {
-	struct draft *draft = draft_sub(r, index, subindex);
+	struct draft *draft = canopen_draft_sub(r, index, subindex);
 
 	if (!draft)
 		return;
 	draft->line = r->compact_pdo.line;
 	draft->text[FIELD_NAME] = name;
 	draft->text[FIELD_DATA_TYPE] =
-		canopen_type_name(standard_type(index, subindex) ?: CANOPEN_TYPE_UNSIGNED8);
+		canopen_type_name(canopen_standard_type(index, subindex) ?: CANOPEN_TYPE_UNSIGNED8);
 	draft->text[FIELD_ACCESS] = access;
 	draft->text[FIELD_DEFAULT] = value;
 }
@@ -90,15 +91,17 @@ static void add_communication(struct reader *r, unsigned int index, unsigned int
 
 	if (r->objects[index] || !add_record(r, index, "communication"))
 		return;
-	standard_cob_id(index, 1, &cob_id);
-	values[0] = reader_print(r, "%s%#x", cob_id.relative ? "$NODEID+" : "", cob_id.value);
+	canopen_standard_cob_id(index, CANOPEN_SUB_PDO_COB_ID, &cob_id);
+	values[0] =
+		canopen_reader_print(r, "%s%#x", cob_id.relative ? "$NODEID+" : "", cob_id.value);
 	for (unsigned int i = 0; i < LENGTH_OF(names); i++) {
 		if (!(subs & 1 << i))
 			continue;
 		highest = i + 1;
 		add_entry(r, index, highest, names[i], "rw", values[i]);
 	}
-	add_entry(r, index, 0, "Highest sub-index supported", "ro", reader_print(r, "%u", highest));
+	add_entry(r, index, 0, "Highest sub-index supported", "ro",
+		  canopen_reader_print(r, "%u", highest));
 }
 
 static unsigned int mapping_length(const struct reader *r)
@@ -106,8 +109,8 @@ static unsigned int mapping_length(const struct reader *r)
 	uint32_t bits;
 
 	for (size_t i = 0; i < INFO_KEYS; i++)
-		if (!strcmp(device_info_keys[i].name, "Granularity") &&
-		    literal_unsigned(r->info[i].text, &bits) && bits && bits < 8)
+		if (!strcmp(canopen_device_info_keys[i].name, "Granularity") &&
+		    canopen_literal_unsigned(r->info[i].text, &bits) && bits && bits < 8)
 			return 64 / bits;
 	return 8;
 }
@@ -120,12 +123,12 @@ static void add_mapping(struct reader *r, unsigned int index)
 		return;
 	add_entry(r, index, 0, "Number of mapped objects", "rw", "0");
 	for (unsigned int i = 1; i <= length; i++)
-		add_entry(r, index, i, reader_print(r, "Mapped object %u", i), "rw", "0");
+		add_entry(r, index, i, canopen_reader_print(r, "Mapped object %u", i), "rw", "0");
 }
 
 static bool is_described(const struct reader *r, unsigned int index)
 {
-	return r->objects[index] || r->objects[index + PDO_MAPPING_OFFSET];
+	return r->objects[index] || r->objects[index + CANOPEN_MAPPING_OFFSET];
 }
 
 /* The PDOs that the file counts but does not describe take the lowest free numbers. */
@@ -134,10 +137,11 @@ static void add_pdos(struct reader *r, unsigned int first, struct setting count,
 	unsigned int end = first + CANOPEN_PDOS_MAX;
 	uint32_t missing = 0;
 
-	if (count.text && (!literal_unsigned(count.text, &missing) || missing > CANOPEN_PDOS_MAX)) {
-		reader_refuse(r, at_line(count.line), FINDING_COUNT,
-			      "CompactPDO needs a count of PDOs up to the limit of %u, not \"%s\"",
-			      CANOPEN_PDOS_MAX, reader_quote(r, count.text));
+	if (count.text &&
+	    (!canopen_literal_unsigned(count.text, &missing) || missing > CANOPEN_PDOS_MAX)) {
+		canopen_refuse(r, at_line(count.line), FINDING_COUNT,
+			       "CompactPDO needs a count of PDOs up to the limit of %u, not \"%s\"",
+			       CANOPEN_PDOS_MAX, canopen_quote(r, count.text));
 		return;
 	}
 	for (unsigned int index = first; index < end; index++)
@@ -149,22 +153,22 @@ static void add_pdos(struct reader *r, unsigned int first, struct setting count,
 			missing--;
 		}
 		add_communication(r, index, subs);
-		add_mapping(r, index + PDO_MAPPING_OFFSET);
+		add_mapping(r, index + CANOPEN_MAPPING_OFFSET);
 	}
 }
 
-void compact_add_pdos(struct reader *r)
+void canopen_compact_add_pdos(struct reader *r)
 {
 	uint32_t subs = 0;
 
-	if (r->compact_pdo.text && !literal_unsigned(r->compact_pdo.text, &subs))
-		reader_warn(r, at_line(r->compact_pdo.line), FINDING_VALUE,
-			    "CompactPDO \"%s\" is no number and is ignored",
-			    reader_quote(r, r->compact_pdo.text));
+	if (r->compact_pdo.text && !canopen_literal_unsigned(r->compact_pdo.text, &subs))
+		canopen_warn(r, at_line(r->compact_pdo.line), FINDING_VALUE,
+			     "CompactPDO \"%s\" is no number and is ignored",
+			     canopen_quote(r, r->compact_pdo.text));
 	if (!subs)
 		return;
 	/* No PDO can do without its COB-ID and type. */
 	subs |= 0x3;
-	add_pdos(r, RPDO_COMMUNICATION, r->pdo_count[0], subs);
-	add_pdos(r, TPDO_COMMUNICATION, r->pdo_count[1], subs);
+	add_pdos(r, CANOPEN_INDEX_RPDO, r->pdo_count[0], subs);
+	add_pdos(r, CANOPEN_INDEX_TPDO, r->pdo_count[1], subs);
 }

@@ -24,14 +24,15 @@ static struct draft *draft_at(struct object *object, unsigned int position)
 
 static size_t measure_string(struct reader *r, const struct draft *draft, struct totals *totals)
 {
-	const char *text = draft->text[draft_value_field(draft)];
+	const char *text = draft->text[canopen_draft_value_field(draft)];
 	const struct draft *last = totals->last;
 
 	if (!text)
 		return 0;
 	totals->text += strlen(text);
-	if (!last || last->type != draft->type || last->text[draft_value_field(last)] != text)
-		totals->last_size = strings_measure(r, draft);
+	if (!last || last->type != draft->type ||
+	    last->text[canopen_draft_value_field(last)] != text)
+		totals->last_size = canopen_strings_measure(r, draft);
 	totals->last = draft;
 	return totals->last_size;
 }
@@ -39,15 +40,15 @@ static size_t measure_string(struct reader *r, const struct draft *draft, struct
 static void measure(struct reader *r, const struct draft *draft, struct totals *totals)
 {
 	size_t size = canopen_type_size(draft->type) ?: measure_string(r, draft, totals);
-	struct place at = at_field(draft, draft_value_field(draft));
+	struct place at = at_field(draft, canopen_draft_value_field(draft));
 
 	totals->values += size;
 	if (size > CANOPEN_VALUE_MAX)
-		reader_stop(r, at, -EFBIG, "the value is longer than the limit of %u MiB",
-			    CANOPEN_VALUE_MAX >> 20);
+		canopen_reader_stop(r, at, -EFBIG, "the value is longer than the limit of %u MiB",
+				    CANOPEN_VALUE_MAX >> 20);
 	if (totals->values > CANOPEN_VALUES_MAX || totals->text > VALUE_TEXT_MAX)
-		reader_stop(r, at, -EFBIG, "the values together pass the limit of %u MiB",
-			    CANOPEN_VALUES_MAX >> 20);
+		canopen_reader_stop(r, at, -EFBIG, "the values together pass the limit of %u MiB",
+				    CANOPEN_VALUES_MAX >> 20);
 }
 
 /* One default can serve many entries, so sizes are added up before any value is made. */
@@ -62,7 +63,7 @@ static void find_types_and_sizes(struct reader *r)
 		if (!object)
 			continue;
 		for (unsigned int i = 0; !r->stopped && (draft = draft_at(object, i)); i++) {
-			attributes_find_type(r, object, draft);
+			canopen_attributes_find_type(r, object, draft);
 			if (draft->type)
 				measure(r, draft, &totals);
 		}
@@ -75,11 +76,11 @@ static void add_entry(struct reader *r, const struct draft *draft,
 	int err = r->error ? 0 : canopen_dictionary_add(r->dict, entry);
 
 	if (err == -ENOMEM)
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 	else if (err == -E2BIG)
-		reader_stop(r, at_draft(draft), -EFBIG, "the value passes a limit of size");
+		canopen_reader_stop(r, at_draft(draft), -EFBIG, "the value passes a limit of size");
 	else if (err)
-		reader_refuse(r, at_draft(draft), FINDING_VALUE, "the entry is not valid");
+		canopen_refuse(r, at_draft(draft), FINDING_VALUE, "the entry is not valid");
 }
 
 static void build_entry(struct reader *r, const struct object *object, const struct draft *draft,
@@ -97,14 +98,15 @@ static void build_entry(struct reader *r, const struct object *object, const str
 		.default_size = canopen_type_size(draft->type),
 	};
 
-	strings_name(r, draft, name);
-	entry.flags = attributes_flags(r, object, draft);
+	canopen_strings_name(r, draft, name);
+	entry.flags = canopen_attributes_flags(r, object, draft);
 	if (entry.default_size) {
-		bits_store(number, entry.default_size, numbers_default(r, object, draft, &entry));
+		canopen_bits_store(number, entry.default_size,
+				   canopen_numbers_default(r, object, draft, &entry));
 		entry.default_value = number;
-		numbers_limits(r, draft, &entry);
+		canopen_numbers_limits(r, draft, &entry);
 	} else {
-		strings_default(r, draft, &entry);
+		canopen_strings_default(r, draft, &entry);
 	}
 	add_entry(r, draft, &entry);
 }
@@ -115,13 +117,13 @@ static void build_object(struct reader *r, struct object *object)
 	const struct draft *draft;
 
 	if (object->count)
-		strings_name(r, &object->self, name);
+		canopen_strings_name(r, &object->self, name);
 	for (unsigned int i = 0; !r->stopped && (draft = draft_at(object, i)); i++)
 		if (draft->type)
 			build_entry(r, object, draft, name);
 }
 
-void entries_build(struct reader *r)
+void canopen_entries_build(struct reader *r)
 {
 	find_types_and_sizes(r);
 	for (unsigned int index = 1; index < OBJECT_INDICES && !r->stopped; index++)

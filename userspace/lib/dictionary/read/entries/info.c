@@ -12,20 +12,20 @@ static void read_node_id(struct reader *r)
 
 	if (!given->text)
 		return;
-	if (!literal_unsigned(given->text, &id) ||
+	if (!canopen_literal_unsigned(given->text, &id) ||
 	    (id > CANOPEN_NODE_ID_MAX && id != CANOPEN_NODE_ID_NONE)) {
-		reader_warn(r, at_line(given->line), FINDING_NODE_ID,
-			    "NodeID \"%s\" is not from 1 to 127 and is ignored",
-			    reader_quote(r, given->text));
+		canopen_warn(r, at_line(given->line), FINDING_NODE_ID,
+			     "NodeID \"%s\" is not from 1 to 127 and is ignored",
+			     canopen_quote(r, given->text));
 		return;
 	}
 	if (!id || id == CANOPEN_NODE_ID_NONE)
 		return;
 	r->dict->node_id = id;
 	if (r->node_id && r->node_id != id)
-		reader_warn(r, at_line(given->line), FINDING_NODE_ID,
-			    "the file is for node-ID %u, but the link's node-ID %u wins", id,
-			    r->node_id);
+		canopen_warn(r, at_line(given->line), FINDING_NODE_ID,
+			     "the file is for node-ID %u, but the link's node-ID %u wins", id,
+			     r->node_id);
 }
 
 /* Appends a line at @end, and returns the new end. Three texts and the numbers always fit. */
@@ -37,27 +37,28 @@ static char *add_line(struct reader *r, const struct info_key *key, const struct
 	size_t size;
 
 	if (key->form == INFO_TEXT) {
-		size = strings_to_utf8(r, given->text, CANOPEN_NAME_MAX, text);
-		text_escape(text, utf8_cut(text, size, CANOPEN_NAME_MAX), escaped);
+		size = canopen_strings_to_utf8(r, given->text, CANOPEN_NAME_MAX, text);
+		canopen_text_escape_into(text, canopen_utf8_cut(text, size, CANOPEN_NAME_MAX),
+					 escaped);
 		return *escaped ? end + sprintf(end, "%s=%s\n", key->name, escaped) : end;
 	}
-	if (literal_unsigned(given->text, &number))
+	if (canopen_literal_unsigned(given->text, &number))
 		return end + sprintf(end, key->form == INFO_HEX ? "%s=0x%08X\n" : "%s=%u\n",
 				     key->name, number);
-	reader_warn(r, at_line(given->line), FINDING_VALUE,
-		    "%s \"%s\" is not a number and is ignored", key->name,
-		    reader_quote(r, given->text));
+	canopen_warn(r, at_line(given->line), FINDING_VALUE,
+		     "%s \"%s\" is not a number and is ignored", key->name,
+		     canopen_quote(r, given->text));
 	return end;
 }
 
-void info_build(struct reader *r)
+void canopen_info_build(struct reader *r)
 {
 	char text[CANOPEN_DEVICE_INFO_MAX], *end = text;
 
 	read_node_id(r);
 	for (size_t i = 0; i < INFO_KEYS; i++)
 		if (r->info[i].text)
-			end = add_line(r, &device_info_keys[i], &r->info[i], end);
+			end = add_line(r, &canopen_device_info_keys[i], &r->info[i], end);
 	if (end > text && canopen_dictionary_set_device_info(r->dict, text, end - text))
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 }

@@ -8,9 +8,9 @@ static void warn_of_oddity(struct reader *r, const struct draft *draft, enum fie
 	char text[NUMBER_TEXT_SIZE];
 
 	if (literal->oddity)
-		reader_warn(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" %s; taken as %s",
-			    r->keys[field], reader_quote(r, draft->text[field]), literal->oddity,
-			    number_format(draft->type, literal->bits, text));
+		canopen_warn(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" %s; taken as %s",
+			     r->keys[field], canopen_quote(r, draft->text[field]), literal->oddity,
+			     canopen_bits_format(draft->type, literal->bits, text));
 }
 
 /* False if the field gives no value. */
@@ -19,26 +19,26 @@ static bool read_value(struct reader *r, const struct draft *draft, enum field f
 {
 	const char *text = draft->text[field];
 
-	switch (literal_number(text, draft->type, literal)) {
+	switch (canopen_literal_number(text, draft->type, literal)) {
 	case LITERAL_OK:
 		warn_of_oddity(r, draft, field, literal);
 		return true;
 	case LITERAL_EMPTY:
 		break;
 	case LITERAL_PROSE:
-		reader_warn(r, at_field(draft, field), FINDING_VALUE,
-			    "%s \"%s\" is not a number and is ignored", r->keys[field],
-			    reader_quote(r, text));
+		canopen_warn(r, at_field(draft, field), FINDING_VALUE,
+			     "%s \"%s\" is not a number and is ignored", r->keys[field],
+			     canopen_quote(r, text));
 		break;
 	case LITERAL_MALFORMED:
-		reader_refuse(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" is no valid %s",
-			      r->keys[field], reader_quote(r, text),
-			      canopen_type_name(draft->type));
+		canopen_refuse(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" is no valid %s",
+			       r->keys[field], canopen_quote(r, text),
+			       canopen_type_name(draft->type));
 		break;
 	case LITERAL_RANGE:
-		reader_refuse(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" does not fit %s",
-			      r->keys[field], reader_quote(r, text),
-			      canopen_type_name(draft->type));
+		canopen_refuse(r, at_field(draft, field), FINDING_VALUE,
+			       "%s \"%s\" does not fit %s", r->keys[field], canopen_quote(r, text),
+			       canopen_type_name(draft->type));
 		break;
 	}
 	*literal = (struct literal){};
@@ -52,22 +52,24 @@ static void supply_default(struct reader *r, const struct object *object,
 {
 	struct cob_id cob_id;
 
-	if (!type_is_integer(entry->type))
+	if (!canopen_type_is_integer(entry->type))
 		return;
-	if (standard_cob_id(entry->index, entry->subindex, &cob_id) &&
-	    cob_id.value <= type_mask(entry->type)) {
+	if (canopen_standard_cob_id(entry->index, entry->subindex, &cob_id) &&
+	    cob_id.value <= canopen_type_mask(entry->type)) {
 		value->bits = cob_id.value;
 		value->relative = cob_id.relative;
-		reader_warn(r, at_draft(draft), FINDING_DEFAULT,
-			    "the COB-ID has no value; taken as %s0x%X, as CiA 301 predefines",
-			    cob_id.relative ? "$NODEID+" : "", cob_id.value);
-	} else if (object->count > 1 && !entry->subindex && entry->index != 0x1003 &&
-		   entry->type == CANOPEN_TYPE_UNSIGNED8 && !index_is_pdo_mapping(entry->index) &&
+		canopen_warn(r, at_draft(draft), FINDING_DEFAULT,
+			     "the COB-ID has no value; taken as %s0x%X, as CiA 301 predefines",
+			     cob_id.relative ? "$NODEID+" : "", cob_id.value);
+	} else if (object->count > 1 && !entry->subindex &&
+		   entry->index != CANOPEN_INDEX_ERROR_HISTORY &&
+		   entry->type == CANOPEN_TYPE_UNSIGNED8 &&
+		   !canopen_index_is_pdo_mapping(entry->index) &&
 		   !(entry->flags & CANOPEN_ENTRY_WRITE)) {
 		value->bits = object->subs[object->count - 1]->subindex;
-		reader_warn(r, at_draft(draft), FINDING_DEFAULT,
-			    "there is no value; taken as %u, the highest sub-index",
-			    (unsigned int)value->bits);
+		canopen_warn(r, at_draft(draft), FINDING_DEFAULT,
+			     "there is no value; taken as %u, the highest sub-index",
+			     (unsigned int)value->bits);
 	}
 }
 
@@ -78,22 +80,23 @@ static void supply_default(struct reader *r, const struct object *object,
 static void make_relative(struct reader *r, const struct draft *draft,
 			  const struct canopen_entry *entry, struct literal *value)
 {
-	uint64_t base = (value->bits - r->dict->node_id) & type_mask(entry->type);
+	uint64_t base = (value->bits - r->dict->node_id) & canopen_type_mask(entry->type);
 	struct literal given;
 	struct cob_id cob_id;
-	bool is_cob_id = standard_cob_id(entry->index, entry->subindex, &cob_id);
-	uint64_t mask = is_cob_id ? COB_ID_IDENTIFIER : UINT64_MAX;
+	bool is_cob_id = canopen_standard_cob_id(entry->index, entry->subindex, &cob_id);
+	uint64_t mask = is_cob_id ? CANOPEN_COB_FRAME : UINT64_MAX;
 
-	if (value->relative || !type_is_integer(entry->type) || draft_has_option(draft, "fixed"))
+	if (value->relative || !canopen_type_is_integer(entry->type) ||
+	    canopen_draft_has_option(draft, "fixed"))
 		return;
-	if (literal_number(draft->text[FIELD_DEFAULT], entry->type, &given))
+	if (canopen_literal_number(draft->text[FIELD_DEFAULT], entry->type, &given))
 		given.relative = false;
 	if (!r->dict->node_id) {
-		if (given.relative && is_cob_id && !(value->bits & COB_ID_INVALID) &&
+		if (given.relative && is_cob_id && !(value->bits & CANOPEN_COB_INVALID) &&
 		    ((value->bits - given.bits) & mask) != r->node_id)
-			reader_warn(r, at_field(draft, FIELD_VALUE), FINDING_NODE_ID,
-				    "the file names no node-ID, so this COB-ID stays 0x%X on any node",
-				    (unsigned int)value->bits);
+			canopen_warn(r, at_field(draft, FIELD_VALUE), FINDING_NODE_ID,
+				     "the file names no node-ID, so this COB-ID stays 0x%X on any node",
+				     (unsigned int)value->bits);
 		return;
 	}
 	if ((given.relative && !((base ^ given.bits) & mask)) ||
@@ -103,8 +106,8 @@ static void make_relative(struct reader *r, const struct draft *draft,
 	}
 }
 
-uint64_t numbers_default(struct reader *r, const struct object *object, const struct draft *draft,
-			 struct canopen_entry *entry)
+uint64_t canopen_numbers_default(struct reader *r, const struct object *object,
+				 const struct draft *draft, struct canopen_entry *entry)
 {
 	struct literal value;
 
@@ -122,17 +125,18 @@ uint64_t numbers_default(struct reader *r, const struct object *object, const st
 static bool read_limit(struct reader *r, const struct draft *draft, enum field field,
 		       struct literal *limit)
 {
-	enum literal_status status = literal_number(draft->text[field], draft->type, limit);
+	enum literal_status status = canopen_literal_number(draft->text[field], draft->type, limit);
 
 	if (status == LITERAL_EMPTY)
 		return false;
 	/* -1 below an unsigned number, or 255 above an INTEGER8, excludes nothing. */
 	if (status == LITERAL_OK && limit->wrapped == (field == FIELD_LOW ? -1 : 1))
 		status = LITERAL_RANGE;
-	if (status == LITERAL_RANGE || (!status && bits_are_nan(draft->type, limit->bits))) {
-		reader_warn(r, at_field(draft, field), FINDING_LIMITS,
-			    "%s \"%s\" is beyond the range of %s and is ignored", r->keys[field],
-			    reader_quote(r, draft->text[field]), canopen_type_name(draft->type));
+	if (status == LITERAL_RANGE ||
+	    (!status && canopen_bits_are_nan(draft->type, limit->bits))) {
+		canopen_warn(r, at_field(draft, field), FINDING_LIMITS,
+			     "%s \"%s\" is beyond the range of %s and is ignored", r->keys[field],
+			     canopen_quote(r, draft->text[field]), canopen_type_name(draft->type));
 		return false;
 	}
 	return read_value(r, draft, field, limit);
@@ -144,23 +148,25 @@ static bool limits_are_placeholders(const struct draft *draft, const struct lite
 {
 	if (low->bits || high->bits || low->relative || high->relative)
 		return false;
-	return !(draft->index == 0x1003 && !draft->subindex) && !draft_has_option(draft, "zero");
+	return !(draft->index == CANOPEN_INDEX_ERROR_HISTORY && !draft->subindex) &&
+	       !canopen_draft_has_option(draft, "zero");
 }
 
 /* Whether the limits leave no value, whatever the node-ID. */
 static bool limits_are_crossed(unsigned int type, const struct literal *low,
 			       const struct literal *high)
 {
-	uint64_t mask = type_mask(type);
+	uint64_t mask = canopen_type_mask(type);
 
 	for (unsigned int id = 1; id <= CANOPEN_NODE_ID_MAX; id++)
-		if (!bits_above(type, (low->bits + id * low->relative) & mask,
-				(high->bits + id * high->relative) & mask))
+		if (!canopen_bits_above(type, (low->bits + id * low->relative) & mask,
+					(high->bits + id * high->relative) & mask))
 			return false;
 	return true;
 }
 
-void numbers_limits(struct reader *r, const struct draft *draft, struct canopen_entry *entry)
+void canopen_numbers_limits(struct reader *r, const struct draft *draft,
+			    struct canopen_entry *entry)
 {
 	struct literal low, high;
 	bool has_low = read_limit(r, draft, FIELD_LOW, &low);
@@ -168,15 +174,15 @@ void numbers_limits(struct reader *r, const struct draft *draft, struct canopen_
 	char texts[2][NUMBER_TEXT_SIZE];
 
 	if (has_low && has_high && limits_are_placeholders(draft, &low, &high)) {
-		reader_warn(r, at_field(draft, FIELD_HIGH), FINDING_LIMITS,
-			    "limits of 0 to 0 would forbid every other value; they are ignored");
+		canopen_warn(r, at_field(draft, FIELD_HIGH), FINDING_LIMITS,
+			     "limits of 0 to 0 would forbid every other value; they are ignored");
 		return;
 	}
 	if (has_low && has_high && limits_are_crossed(entry->type, &low, &high)) {
-		reader_warn(r, at_field(draft, FIELD_LOW), FINDING_LIMITS,
-			    "LowLimit %s is above HighLimit %s; both are ignored",
-			    number_format(entry->type, low.bits, texts[0]),
-			    number_format(entry->type, high.bits, texts[1]));
+		canopen_warn(r, at_field(draft, FIELD_LOW), FINDING_LIMITS,
+			     "LowLimit %s is above HighLimit %s; both are ignored",
+			     canopen_bits_format(entry->type, low.bits, texts[0]),
+			     canopen_bits_format(entry->type, high.bits, texts[1]));
 		return;
 	}
 	if (has_low) {

@@ -7,7 +7,7 @@
 
 static bool is_legacy(const struct reader *r, const char *text, size_t size)
 {
-	return r->legacy && utf8_valid_prefix(text, size) < size;
+	return r->legacy && canopen_utf8_valid_prefix(text, size) < size;
 }
 
 /* @out needs three times @size. With NULL there, this only gives the length. */
@@ -22,14 +22,15 @@ static size_t convert(const char *text, size_t size, bool legacy, char *out)
 		return size;
 	}
 	for (size_t i = 0; i < size; i++)
-		length += utf8_encode(windows1252_point(text[i]), out ? out + length : spare);
+		length += canopen_utf8_encode(canopen_windows1252_point(text[i]),
+					      out ? out + length : spare);
 	return length;
 }
 
 /* Converts at most @most bytes from the start of @text. @out needs three times as many. */
-size_t strings_to_utf8(const struct reader *r, const char *text, size_t most, char *out)
+size_t canopen_strings_to_utf8(const struct reader *r, const char *text, size_t most, char *out)
 {
-	size_t size = utf8_cut(text, strnlen(text, most + 1), most);
+	size_t size = canopen_utf8_cut(text, strnlen(text, most + 1), most);
 
 	return convert(text, size, is_legacy(r, text, size), out);
 }
@@ -51,20 +52,21 @@ static size_t unescape(char *text, size_t size)
 	return length;
 }
 
-void strings_name(struct reader *r, const struct draft *draft, char name[CANOPEN_NAME_MAX + 1])
+void canopen_strings_name(struct reader *r, const struct draft *draft,
+			  char name[CANOPEN_NAME_MAX + 1])
 {
 	enum { MOST = ESCAPED_SIZE(CANOPEN_NAME_MAX + 1) };
 	char text[3 * MOST];
-	size_t size = strings_to_utf8(r, draft->text[FIELD_NAME] ?: "", MOST, text);
+	size_t size = canopen_strings_to_utf8(r, draft->text[FIELD_NAME] ?: "", MOST, text);
 
 	if (!draft->text[FIELD_NAME] && draft->line)
-		reader_warn(r, at_draft(draft), FINDING_NAME, "the name is missing");
-	if (draft_has_option(draft, "escaped"))
+		canopen_warn(r, at_draft(draft), FINDING_NAME, "the name is missing");
+	if (canopen_draft_has_option(draft, "escaped"))
 		size = unescape(text, size);
 	if (size > CANOPEN_NAME_MAX) {
-		reader_warn(r, at_field(draft, FIELD_NAME), FINDING_NAME,
-			    "the name is cut to the limit of %u bytes", CANOPEN_NAME_MAX);
-		size = utf8_cut(text, size, CANOPEN_NAME_MAX);
+		canopen_warn(r, at_field(draft, FIELD_NAME), FINDING_NAME,
+			     "the name is cut to the limit of %u bytes", CANOPEN_NAME_MAX);
+		size = canopen_utf8_cut(text, size, CANOPEN_NAME_MAX);
 	}
 	memcpy(name, text, size);
 	name[size] = '\0';
@@ -73,13 +75,13 @@ void strings_name(struct reader *r, const struct draft *draft, char name[CANOPEN
 static bool is_hex(const struct draft *draft)
 {
 	return canopen_type_kind(draft->type) == CANOPEN_KIND_BYTES ||
-	       draft_has_option(draft, "hex");
+	       canopen_draft_has_option(draft, "hex");
 }
 
 /* How long the value will be, found without the memory to hold it. */
-size_t strings_measure(const struct reader *r, const struct draft *draft)
+size_t canopen_strings_measure(const struct reader *r, const struct draft *draft)
 {
-	const char *text = draft->text[draft_value_field(draft)] ?: "";
+	const char *text = draft->text[canopen_draft_value_field(draft)] ?: "";
 	size_t size = strlen(text), count = 0;
 	bool legacy;
 
@@ -94,7 +96,7 @@ size_t strings_measure(const struct reader *r, const struct draft *draft)
 			count += ((text[i] & 0xc0) != 0x80) + ((uint8_t)text[i] >= 0xf0);
 		return 2 * (legacy ? size : count);
 	}
-	if (draft_has_option(draft, "escaped"))
+	if (canopen_draft_has_option(draft, "escaped"))
 		for (size_t i = 0; i < size; i++)
 			count += text[i] == '\\' && size - i >= 4;
 	size = convert(text, size, legacy, NULL);
@@ -109,7 +111,7 @@ static bool make_scratch(struct reader *r, size_t size)
 	r->scratch = malloc(size + 1);
 	r->scratch_size = r->scratch ? size + 1 : 0;
 	if (!r->scratch)
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 	return r->scratch;
 }
 
@@ -125,23 +127,23 @@ static size_t read_hex(struct reader *r, const struct draft *draft, enum field f
 	/* Each byte is stored behind the digits that gave it, so one buffer serves for both. */
 	memcpy(r->scratch, text, length);
 	r->scratch[length] = '\0';
-	size = hex_parse(r->scratch, (uint8_t *)r->scratch, length);
+	size = canopen_hex_parse(r->scratch, (uint8_t *)r->scratch, length);
 	if (size >= 0) {
 		if (size > 1 && after_prefix(text, "0x") && hex_digit(text[4]) >= 0)
-			reader_warn(r, at_field(draft, field), FINDING_VALUE,
-				    "%s \"%s\" looks like a number; taken as bytes in the order written",
-				    r->keys[field], reader_quote(r, text));
+			canopen_warn(r, at_field(draft, field), FINDING_VALUE,
+				     "%s \"%s\" looks like a number; taken as bytes in the order written",
+				     r->keys[field], canopen_quote(r, text));
 		return size;
 	}
 	if (strspn(text, "0123456789abcdefABCDEFxX \t") >= length &&
 	    strspn(text, "0xX \t") < length)
-		reader_refuse(r, at_field(draft, field), FINDING_VALUE,
-			      "%s \"%s\" needs two hex digits for each byte", r->keys[field],
-			      reader_quote(r, text));
+		canopen_refuse(r, at_field(draft, field), FINDING_VALUE,
+			       "%s \"%s\" needs two hex digits for each byte", r->keys[field],
+			       canopen_quote(r, text));
 	else
-		reader_warn(r, at_field(draft, field), FINDING_VALUE,
-			    "%s \"%s\" is not a row of hex bytes and is ignored", r->keys[field],
-			    reader_quote(r, text));
+		canopen_warn(r, at_field(draft, field), FINDING_VALUE,
+			     "%s \"%s\" is not a row of hex bytes and is ignored", r->keys[field],
+			     canopen_quote(r, text));
 	return 0;
 }
 
@@ -154,21 +156,21 @@ static size_t read_text(struct reader *r, const struct draft *draft, enum field 
 	char *utf8;
 
 	if (draft->commented & 1 << field)
-		reader_warn(r, at_field(draft, field), FINDING_VALUE,
-			    "the end of the line is taken as a comment; quote the string to keep it");
+		canopen_warn(r, at_field(draft, field), FINDING_VALUE,
+			     "the end of the line is taken as a comment; quote the string to keep it");
 	/* Room for UTF-8, and ahead of that for UTF-16. */
 	if (!make_scratch(r, (unicode ? 5 : 3) * size))
 		return 0;
 	utf8 = r->scratch + (unicode ? 2 * size : 0);
 	length = convert(text, size, is_legacy(r, text, size), utf8);
-	if (draft_has_option(draft, "escaped"))
+	if (canopen_draft_has_option(draft, "escaped"))
 		length = unescape(utf8, length);
 	if (unicode)
-		length = utf8_to_utf16(utf8, length, (uint8_t *)r->scratch, 2 * size);
+		length = canopen_utf8_to_utf16(utf8, length, (uint8_t *)r->scratch, 2 * size);
 	if (length >= 0)
 		return length;
-	reader_refuse(r, at_field(draft, field), FINDING_VALUE, "%s is not valid Unicode",
-		      r->keys[field]);
+	canopen_refuse(r, at_field(draft, field), FINDING_VALUE, "%s is not valid Unicode",
+		       r->keys[field]);
 	return 0;
 }
 
@@ -176,17 +178,18 @@ static void read_capacity(struct reader *r, const struct draft *draft, struct ca
 {
 	const char *text = draft->text[FIELD_CAPACITY];
 
-	if (text && (!literal_unsigned(text, &entry->capacity) ||
+	if (text && (!canopen_literal_unsigned(text, &entry->capacity) ||
 		     entry->capacity < entry->default_size || entry->capacity > CANOPEN_VALUE_MAX))
-		reader_refuse(r, at_field(draft, FIELD_CAPACITY), FINDING_VALUE,
-			      "%s \"%s\" is not between the value's length and %u",
-			      r->keys[FIELD_CAPACITY], reader_quote(r, text), CANOPEN_VALUE_MAX);
+		canopen_refuse(r, at_field(draft, FIELD_CAPACITY), FINDING_VALUE,
+			       "%s \"%s\" is not between the value's length and %u",
+			       r->keys[FIELD_CAPACITY], canopen_quote(r, text), CANOPEN_VALUE_MAX);
 }
 
 /* The default lies in the reader's scratch buffer until the next call. */
-void strings_default(struct reader *r, const struct draft *draft, struct canopen_entry *entry)
+void canopen_strings_default(struct reader *r, const struct draft *draft,
+			     struct canopen_entry *entry)
 {
-	enum field field = draft_value_field(draft);
+	enum field field = canopen_draft_value_field(draft);
 	enum field limit = draft->text[FIELD_LOW] ? FIELD_LOW : FIELD_HIGH;
 
 	if (draft->text[field]) {
@@ -194,8 +197,8 @@ void strings_default(struct reader *r, const struct draft *draft, struct canopen
 		entry->default_value = r->scratch;
 	}
 	if (draft->text[limit])
-		reader_warn(r, at_field(draft, limit), FINDING_LIMITS,
-			    "limits mean nothing for %s and are ignored",
-			    canopen_type_name(draft->type));
+		canopen_warn(r, at_field(draft, limit), FINDING_LIMITS,
+			     "limits mean nothing for %s and are ignored",
+			     canopen_type_name(draft->type));
 	read_capacity(r, draft, entry);
 }

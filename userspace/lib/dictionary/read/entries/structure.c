@@ -26,9 +26,9 @@ static int parse_code(const char *text)
 	char word[WORD_SIZE];
 	uint32_t code;
 
-	if (literal_unsigned(text, &code))
+	if (canopen_literal_unsigned(text, &code))
 		return code < LENGTH_OF(code_names) && code_names[code] ? (int)code : -1;
-	literal_word(text, word);
+	canopen_literal_word(text, word);
 	for (code = 0; code < LENGTH_OF(code_names); code++)
 		if (code_names[code] && same_word(word, code_names[code]))
 			return code;
@@ -48,15 +48,16 @@ static unsigned int find_code(struct reader *r, const struct object *object)
 
 	if (!self->line) {
 		at.line = object->subs[0]->line;
-		reader_warn(r, at, FINDING_STRUCTURE,
-			    "there are entries but no section for the object; taken as a RECORD");
+		canopen_warn(r, at, FINDING_STRUCTURE,
+			     "there are entries but no section for the object; taken as a RECORD");
 	} else if (!code && !object->count && !self->text[FIELD_ACCESS]) {
-		reader_warn(r, at, FINDING_STRUCTURE, "a NULL object holds no data; it is left out");
+		canopen_warn(r, at, FINDING_STRUCTURE,
+			     "a NULL object holds no data; it is left out");
 		return 0;
 	} else if (code <= 0 || (object->count && !code_has_subs(code))) {
-		reader_warn(r, at, FINDING_STRUCTURE,
-			    "ObjectType \"%s\" does not fit the object; taken as %s",
-			    reader_quote(r, text), code_names[shape]);
+		canopen_warn(r, at, FINDING_STRUCTURE,
+			     "ObjectType \"%s\" does not fit the object; taken as %s",
+			     canopen_quote(r, text), code_names[shape]);
 		return shape;
 	}
 	return code;
@@ -69,14 +70,13 @@ static void drop_undefined_subs(struct reader *r, struct object *object)
 
 	for (unsigned int i = 0; i < object->count; i++) {
 		struct draft *sub = object->subs[i];
+		enum field field = sub->text[FIELD_VALUE] ? FIELD_VALUE : FIELD_NAME;
 
 		if (sub->line || (!sub->subindex && object->self.text[FIELD_COMPACT]))
 			object->subs[kept++] = sub;
 		else
-			reader_warn(r, at_field(sub, sub->text[FIELD_VALUE] ? FIELD_VALUE :
-						     FIELD_NAME),
-				    FINDING_STRUCTURE,
-				    "there is no such entry; the line is ignored");
+			canopen_warn(r, at_field(sub, field), FINDING_STRUCTURE,
+				     "there is no such entry; the line is ignored");
 	}
 	r->sub_count -= object->count - kept;
 	object->count = kept;
@@ -89,23 +89,26 @@ static void check_sub_number(struct reader *r, const struct object *object)
 	uint32_t declared;
 
 	if (!text || self->text[FIELD_COMPACT] ||
-	    (literal_unsigned(text, &declared) && declared == object->count))
+	    (canopen_literal_unsigned(text, &declared) && declared == object->count))
 		return;
-	reader_warn(r, at_field(self, FIELD_SUB_NUMBER), FINDING_COUNT,
-		    "SubNumber is %s, but the entries described are %u", reader_quote(r, text),
-		    object->count);
+	canopen_warn(r, at_field(self, FIELD_SUB_NUMBER), FINDING_COUNT,
+		     "SubNumber is %s, but the entries described are %u", canopen_quote(r, text),
+		     object->count);
 }
 
 /* A mapping ends before its first empty entry. */
 static unsigned int count_mapped(struct reader *r, unsigned int index)
 {
-	for (unsigned int count = 0;; count++) {
-		const struct draft *sub = count < 64 ? draft_find(r, index, count + 1) : NULL;
+	for (unsigned int count = 0; count < CANOPEN_MAPPING_MAX; count++) {
+		const struct draft *sub = canopen_draft_find(r, index, count + 1);
 		uint32_t value;
 
-		if (!sub || !literal_unsigned(sub->text[draft_value_field(sub)], &value) || !value)
+		if (!sub ||
+		    !canopen_literal_unsigned(sub->text[canopen_draft_value_field(sub)], &value) ||
+		    !value)
 			return count;
 	}
+	return CANOPEN_MAPPING_MAX;
 }
 
 /* Sub-index 0 counts what is in use in 1003h and in a mapping, and elsewhere what exists. */
@@ -113,15 +116,15 @@ static void add_sub_zero(struct reader *r, struct object *object)
 {
 	const struct draft *self = &object->self;
 	unsigned int count = object->count ? object->subs[object->count - 1]->subindex : 0;
-	struct draft *zero = draft_sub(r, self->index, 0);
+	struct draft *zero = canopen_draft_sub(r, self->index, 0);
 	const char *access = "ro";
 
 	if (!zero || zero->line)
 		return;
-	if (self->index == 0x1003) {
+	if (self->index == CANOPEN_INDEX_ERROR_HISTORY) {
 		count = 0;
 		access = "rw";
-	} else if (index_is_pdo_mapping(self->index)) {
+	} else if (canopen_index_is_pdo_mapping(self->index)) {
 		count = count_mapped(r, self->index);
 		access = (object->count > 1 ? object->subs[1]->text[FIELD_ACCESS] : NULL) ?: "rw";
 	}
@@ -129,15 +132,15 @@ static void add_sub_zero(struct reader *r, struct object *object)
 	zero->text[FIELD_NAME] = zero->text[FIELD_NAME] ?: "Number of entries";
 	zero->text[FIELD_DATA_TYPE] = "5";
 	zero->text[FIELD_ACCESS] = access;
-	zero->text[FIELD_DEFAULT] = reader_print(r, "%u", count);
+	zero->text[FIELD_DEFAULT] = canopen_reader_print(r, "%u", count);
 	if (!self->text[FIELD_COMPACT])
-		reader_warn(r, at_draft(zero), FINDING_STRUCTURE,
-			    "sub-index 0 is missing; it is added with the value %u", count);
+		canopen_warn(r, at_draft(zero), FINDING_STRUCTURE,
+			     "sub-index 0 is missing; it is added with the value %u", count);
 }
 
 static bool complete_object(struct reader *r, struct object *object)
 {
-	compact_expand(r, object);
+	canopen_compact_expand(r, object);
 	drop_undefined_subs(r, object);
 	if (!object->count && !object->self.line)
 		return false;
@@ -150,11 +153,11 @@ static bool complete_object(struct reader *r, struct object *object)
 	return true;
 }
 
-void structure_complete(struct reader *r)
+void canopen_structure_complete(struct reader *r)
 {
 	size_t entries = 0;
 
-	compact_add_pdos(r);
+	canopen_compact_add_pdos(r);
 	for (unsigned int index = 1; index < OBJECT_INDICES && !r->stopped; index++) {
 		struct object *object = r->objects[index];
 
@@ -166,11 +169,11 @@ void structure_complete(struct reader *r)
 		}
 		entries += object->count ?: 1;
 		if (entries > CANOPEN_ENTRIES_MAX)
-			reader_stop(r, at_draft(&object->self), -EFBIG,
-				    "the dictionary passes the limit of %u entries",
-				    CANOPEN_ENTRIES_MAX);
+			canopen_reader_stop(r, at_draft(&object->self), -EFBIG,
+					    "the dictionary passes the limit of %u entries",
+					    CANOPEN_ENTRIES_MAX);
 	}
 	if (!entries)
-		reader_refuse(r, at_line(0), FINDING_FILE,
-			      "the file describes no objects; is it a CANopen EDS, DCF, XDD or XDC file?");
+		canopen_refuse(r, at_line(0), FINDING_FILE,
+			       "the file describes no objects; is it a CANopen EDS, DCF, XDD or XDC file?");
 }

@@ -122,17 +122,17 @@ static char *clean_value(struct scanner *s, char *raw, char *end)
 
 static void take_object_key(struct scanner *s, const char *key, const char *value)
 {
-	enum field field = draft_field(s->r, s->draft, key, s->line);
+	enum field field = canopen_draft_field(s->r, s->draft, key, s->line);
 	struct place at = at_draft(s->draft);
 
 	at.line = s->line;
 	if (field < FIELDS) {
 		s->draft->commented |= s->commented << field;
-		draft_set(s->r, s->draft, field, value, s->line);
+		canopen_draft_set(s->r, s->draft, field, value, s->line);
 	} else if (same_word(key, "UploadFile") || same_word(key, "DownloadFile")) {
-		reader_warn(s->r, at, FINDING_UNSUPPORTED,
-			    "the value is in another file, \"%s\", which is not read",
-			    reader_quote(s->r, value));
+		canopen_warn(s->r, at, FINDING_UNSUPPORTED,
+			     "the value is in another file, \"%s\", which is not read",
+			     canopen_quote(s->r, value));
 	}
 }
 
@@ -144,16 +144,17 @@ static void take_compact_key(struct scanner *s, const char *key, const char *val
 
 	if (same_word(key, "NrOfEntries"))
 		return;
-	if (!literal_unsigned(key, &subindex) || subindex > UINT8_MAX) {
-		reader_warn(s->r, at, FINDING_SYNTAX, "\"%s\" is no sub-index; the line is ignored",
-			    reader_quote(s->r, key));
+	if (!canopen_literal_unsigned(key, &subindex) || subindex > UINT8_MAX) {
+		canopen_warn(s->r, at, FINDING_SYNTAX,
+			     "\"%s\" is no sub-index; the line is ignored",
+			     canopen_quote(s->r, key));
 		return;
 	}
-	draft = draft_sub(s->r, s->index, subindex);
+	draft = canopen_draft_sub(s->r, s->index, subindex);
 	if (!draft)
 		return;
 	draft->commented |= s->commented << s->field;
-	draft_set(s->r, draft, s->field, value, s->line);
+	canopen_draft_set(s->r, draft, s->field, value, s->line);
 }
 
 static void take_list_key(struct scanner *s, const char *key, const char *value)
@@ -162,12 +163,12 @@ static void take_list_key(struct scanner *s, const char *key, const char *value)
 
 	if (same_word(key, "SupportedObjects")) {
 		s->list->declared = (struct setting){ value, s->line };
-	} else if (!literal_unsigned(value, &index) || index >= OBJECT_INDICES) {
-		reader_warn(s->r, at_line(s->line), FINDING_LIST,
-			    "\"%s\" is no index; the line is ignored", reader_quote(s->r, value));
+	} else if (!canopen_literal_unsigned(value, &index) || index >= OBJECT_INDICES) {
+		canopen_warn(s->r, at_line(s->line), FINDING_LIST,
+			     "\"%s\" is no index; the line is ignored", canopen_quote(s->r, value));
 	} else if (s->listed[index]) {
-		reader_warn(s->r, (struct place){ s->line, index, -1, false }, FINDING_LIST,
-			    "the object is already listed on line %u", s->listed[index]);
+		canopen_warn(s->r, (struct place){ s->line, index, -1, false }, FINDING_LIST,
+			     "the object is already listed on line %u", s->listed[index]);
 	} else {
 		s->listed[index] = s->line;
 		s->list->count++;
@@ -184,21 +185,22 @@ static void set_once(struct scanner *s, struct setting *setting, const char *key
 		*setting = (struct setting){ value, s->line };
 		return;
 	}
-	if (!strcmp(setting->text, value) || (literal_unsigned(setting->text, &first) &&
-					      literal_unsigned(value, &second) && first == second))
+	if (!strcmp(setting->text, value) ||
+	    (canopen_literal_unsigned(setting->text, &first) &&
+	     canopen_literal_unsigned(value, &second) && first == second))
 		return;
 	if (matters)
-		reader_refuse(s->r, at_line(s->line), FINDING_REPEAT,
-			      "%s differs from line %u; remove one", key, setting->line);
+		canopen_refuse(s->r, at_line(s->line), FINDING_REPEAT,
+			       "%s differs from line %u; remove one", key, setting->line);
 	else
-		reader_warn(s->r, at_line(s->line), FINDING_REPEAT,
-			    "%s differs from line %u, which is kept", key, setting->line);
+		canopen_warn(s->r, at_line(s->line), FINDING_REPEAT,
+			     "%s differs from line %u, which is kept", key, setting->line);
 }
 
 static void take_info_key(struct scanner *s, const char *key, const char *value)
 {
 	for (size_t i = 0; i < INFO_KEYS; i++)
-		if (same_word(key, device_info_keys[i].name))
+		if (same_word(key, canopen_device_info_keys[i].name))
 			set_once(s, &s->r->info[i], key, value, false);
 	if (same_word(key, "CompactPDO"))
 		set_once(s, &s->r->compact_pdo, key, value, true);
@@ -219,7 +221,8 @@ static void take_dummy_key(struct scanner *s, const char *key, const char *value
 	const char *digit = after_prefix(key, "Dummy000");
 	uint32_t used;
 
-	if (digit && *digit >= '1' && *digit <= '7' && literal_unsigned(value, &used) && !used)
+	if (digit && *digit >= '1' && *digit <= '7' && canopen_literal_unsigned(value, &used) &&
+	    !used)
 		s->r->unused_dummies |= 1 << (*digit - '0');
 }
 
@@ -227,7 +230,7 @@ static void open_draft(struct scanner *s, struct draft *draft)
 {
 	if (!draft)
 		return;
-	draft_open(s->r, draft, s->line);
+	canopen_draft_open(s->r, draft, s->line);
 	s->draft = draft;
 	s->take = take_object_key;
 }
@@ -256,11 +259,11 @@ static void open_sub(struct scanner *s, unsigned int index, const char *text)
 
 	end = skip_hex(text, &subindex);
 	if (!end || *end || subindex > UINT8_MAX)
-		reader_refuse(s->r, (struct place){ s->line, index, -1, false }, FINDING_SYNTAX,
-			      "\"%s\" is no sub-index: those run from 0 to FF",
-			      reader_quote(s->r, text));
+		canopen_refuse(s->r, (struct place){ s->line, index, -1, false }, FINDING_SYNTAX,
+			       "\"%s\" is no sub-index: those run from 0 to FF",
+			       canopen_quote(s->r, text));
 	else
-		open_draft(s, draft_sub(s->r, index, subindex));
+		open_draft(s, canopen_draft_sub(s->r, index, subindex));
 }
 
 static bool is_compact_section(const char *suffix)
@@ -279,11 +282,11 @@ static bool open_object_section(struct scanner *s, const char *name)
 	if (!suffix || (*suffix && !sub && !is_compact_section(suffix)))
 		return false;
 	if (index >= OBJECT_INDICES) {
-		reader_refuse(s->r, at_line(s->line), FINDING_SYNTAX,
-			      "[%s] names no index: those end at FFFF", reader_quote(s->r, name));
+		canopen_refuse(s->r, at_line(s->line), FINDING_SYNTAX,
+			       "[%s] names no index: those end at FFFF", canopen_quote(s->r, name));
 	} else if (!index) {
-		reader_warn(s->r, at_line(s->line), FINDING_STRUCTURE,
-			    "index 0 is reserved; the section is ignored");
+		canopen_warn(s->r, at_line(s->line), FINDING_STRUCTURE,
+			     "index 0 is reserved; the section is ignored");
 	} else if (sub) {
 		open_sub(s, index, sub);
 	} else if (*suffix) {
@@ -291,7 +294,7 @@ static bool open_object_section(struct scanner *s, const char *name)
 		s->field = same_word(suffix, "Name") ? FIELD_NAME : FIELD_VALUE;
 		s->take = take_compact_key;
 	} else {
-		object = draft_object(s->r, index);
+		object = canopen_draft_object(s->r, index);
 		open_draft(s, object ? &object->self : NULL);
 	}
 	return true;
@@ -300,13 +303,13 @@ static bool open_object_section(struct scanner *s, const char *name)
 static void pass_over_section(struct scanner *s, const char *name)
 {
 	if (ascii_digit(*name) && !strcasestr(name, "Denotation") && !strcasestr(name, "Links")) {
-		reader_warn(s->r, at_line(s->line), FINDING_SYNTAX,
-			    "[%s] is no object or entry; the section is ignored",
-			    reader_quote(s->r, name));
+		canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
+			     "[%s] is no object or entry; the section is ignored",
+			     canopen_quote(s->r, name));
 	} else if (ascii_lower(*name) == 'm' && ascii_digit(name[1]) && !s->saw_modules) {
 		s->saw_modules = true;
-		reader_warn(s->r, at_line(s->line), FINDING_UNSUPPORTED,
-			    "objects of optional modules are not loaded, only the device's own");
+		canopen_warn(s->r, at_line(s->line), FINDING_UNSUPPORTED,
+			     "objects of optional modules are not loaded, only the device's own");
 	}
 }
 
@@ -340,8 +343,8 @@ static void scan_header(struct scanner *s, char *text)
 	char *end = name + strcspn(name, "];");
 
 	if (*end != ']')
-		reader_warn(s->r, at_line(s->line), FINDING_SYNTAX,
-			    "the section's name lacks its closing bracket");
+		canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
+			     "the section's name lacks its closing bracket");
 	open_section(s, cut_at(name, end));
 }
 
@@ -358,8 +361,8 @@ static void scan_line(struct scanner *s, char *text, char *end)
 		return;
 	equals = strchr(text, '=');
 	if (!equals) {
-		reader_warn(s->r, at_line(s->line), FINDING_SYNTAX,
-			    "the line has no \"=\" and is ignored");
+		canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
+			     "the line has no \"=\" and is ignored");
 		return;
 	}
 	value = clean_value(s, equals + 1, end);
@@ -399,35 +402,37 @@ static void check_lists(struct scanner *s)
 
 		any |= list->line;
 		if (list->declared.text &&
-		    (!literal_unsigned(list->declared.text, &declared) || declared != list->count))
-			reader_warn(r, at_line(list->declared.line), FINDING_COUNT,
-				    "SupportedObjects is %s, but [%s] lists %u",
-				    reader_quote(r, list->declared.text), list_names[i],
-				    list->count);
+		    (!canopen_literal_unsigned(list->declared.text, &declared) ||
+		     declared != list->count))
+			canopen_warn(r, at_line(list->declared.line), FINDING_COUNT,
+				     "SupportedObjects is %s, but [%s] lists %u",
+				     canopen_quote(r, list->declared.text), list_names[i],
+				     list->count);
 	}
 	for (unsigned int index = 0; index < OBJECT_INDICES; index++) {
 		const struct object *object = r->objects[index];
 
 		if (s->listed[index] && !object) {
-			reader_warn(r, (struct place){ s->listed[index], index, -1, false },
-				    FINDING_LIST, "the object is listed but has no section");
+			canopen_warn(r, (struct place){ s->listed[index], index, -1, false },
+				     FINDING_LIST, "the object is listed but has no section");
 		} else if (object && !any) {
-			reader_warn(r, at_line(0), FINDING_LIST,
-				    "there are no lists of objects; every section is loaded");
+			canopen_warn(r, at_line(0), FINDING_LIST,
+				     "there are no lists of objects; every section is loaded");
 			return;
-		} else if (object && object->self.line && !s->listed[index] && index >= 0x1000) {
-			reader_warn(r, at_draft(&object->self), FINDING_LIST,
-				    "the object is in no list; it is loaded all the same");
+		} else if (object && object->self.line && !s->listed[index] &&
+			   index >= CANOPEN_INDEX_COMMUNICATION) {
+			canopen_warn(r, at_draft(&object->self), FINDING_LIST,
+				     "the object is in no list; it is loaded all the same");
 		}
 	}
 }
 
-void eds_scan(struct reader *r)
+void canopen_eds_scan(struct reader *r)
 {
 	struct scanner *s = calloc(1, sizeof(*s));
 
 	if (!s) {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 		return;
 	}
 	s->r = r;

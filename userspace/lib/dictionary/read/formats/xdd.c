@@ -61,7 +61,7 @@ struct scanner {
 static struct setting *info_setting(struct reader *r, const char *key)
 {
 	for (size_t i = 0; i < INFO_KEYS; i++)
-		if (!strcmp(device_info_keys[i].name, key))
+		if (!strcmp(canopen_device_info_keys[i].name, key))
 			return &r->info[i];
 	return NULL;
 }
@@ -69,8 +69,8 @@ static struct setting *info_setting(struct reader *r, const char *key)
 /* Returns NULL for an attribute that is absent or empty. */
 static const char *keep(struct scanner *s, const char **attributes, const char *name)
 {
-	const char *value = xml_attribute(attributes, name);
-	char *copy = value && *value ? reader_alloc(s->r, strlen(value) + 1) : NULL;
+	const char *value = canopen_xml_attribute(attributes, name);
+	char *copy = value && *value ? canopen_reader_alloc(s->r, strlen(value) + 1) : NULL;
 
 	return copy ? strcpy(copy, value) : NULL;
 }
@@ -80,15 +80,15 @@ static bool parse_hex(const char *text, uint64_t most, uint64_t *number)
 {
 	char word[WORD_SIZE];
 
-	if (!literal_word(text, word))
+	if (!canopen_literal_word(text, word))
 		return false;
 	text = after_prefix(word, "0x") ?: word;
-	return !digits_parse(text, strlen(text), 16, number) && *number <= most;
+	return !canopen_digits_parse(text, strlen(text), 16, number) && *number <= most;
 }
 
 static void add_reference(struct scanner *s, struct draft *draft, const char *id)
 {
-	struct reference *reference = id ? reader_alloc(s->r, sizeof(*reference)) : NULL;
+	struct reference *reference = id ? canopen_reader_alloc(s->r, sizeof(*reference)) : NULL;
 
 	if (!reference)
 		return;
@@ -100,59 +100,60 @@ static void add_reference(struct scanner *s, struct draft *draft, const char *id
 
 static void fill_draft(struct scanner *s, struct draft *draft, const char **attributes)
 {
-	unsigned int line = xml_line(&s->xml);
+	unsigned int line = canopen_xml_line(&s->xml);
 	uint64_t type;
 
-	draft_open(s->r, draft, line);
+	canopen_draft_open(s->r, draft, line);
 	for (const char **next = attributes; *next && !s->r->stopped; next += 2) {
-		enum field field = draft_field(s->r, draft, *next, line);
+		enum field field = canopen_draft_field(s->r, draft, *next, line);
 		const char *text = field < FIELDS ? keep(s, next, *next) : NULL;
 
 		if (field == FIELD_DATA_TYPE && parse_hex(text, UINT16_MAX, &type))
-			text = reader_print(s->r, "0x%04X", (unsigned int)type);
+			text = canopen_reader_print(s->r, "0x%04X", (unsigned int)type);
 		if (text)
-			draft_set(s->r, draft, field, text, line);
+			canopen_draft_set(s->r, draft, field, text, line);
 	}
 	add_reference(s, draft, keep(s, attributes, "uniqueIDRef"));
 }
 
 static void start_object(struct scanner *s, const char **attributes)
 {
-	const char *text = xml_attribute(attributes, "index");
+	const char *text = canopen_xml_attribute(attributes, "index");
 	uint64_t index;
 
 	s->object = NULL;
 	if (!parse_hex(text, UINT16_MAX, &index) || !index) {
-		reader_refuse(s->r, at_line(xml_line(&s->xml)), FINDING_SYNTAX,
-			      "index \"%s\" is no hex number from 1 to FFFF",
-			      reader_quote(s->r, text ?: ""));
+		canopen_refuse(s->r, at_line(canopen_xml_line(&s->xml)), FINDING_SYNTAX,
+			       "index \"%s\" is no hex number from 1 to FFFF",
+			       canopen_quote(s->r, text ?: ""));
 		return;
 	}
-	s->object = draft_object(s->r, index);
+	s->object = canopen_draft_object(s->r, index);
 	if (s->object)
 		fill_draft(s, &s->object->self, attributes);
 }
 
 static void start_sub_object(struct scanner *s, const char **attributes)
 {
-	const char *text = xml_attribute(attributes, "subIndex");
-	struct place at = at_line(xml_line(&s->xml));
+	const char *text = canopen_xml_attribute(attributes, "subIndex");
+	struct place at = at_line(canopen_xml_line(&s->xml));
 	struct draft *draft;
 	uint64_t subindex;
 
 	if (!s->object) {
 		if (!s->r->error)
-			reader_refuse(s->r, at, FINDING_STRUCTURE,
-				      "a CANopenSubObject stands outside any CANopenObject");
+			canopen_refuse(s->r, at, FINDING_STRUCTURE,
+				       "a CANopenSubObject stands outside any CANopenObject");
 		return;
 	}
 	at.index = s->object->self.index;
 	if (!parse_hex(text, UINT8_MAX, &subindex)) {
-		reader_refuse(s->r, at, FINDING_SYNTAX, "subIndex \"%s\" is no hex number up to FF",
-			      reader_quote(s->r, text ?: ""));
+		canopen_refuse(s->r, at, FINDING_SYNTAX,
+			       "subIndex \"%s\" is no hex number up to FF",
+			       canopen_quote(s->r, text ?: ""));
 		return;
 	}
-	draft = draft_sub(s->r, at.index, subindex);
+	draft = canopen_draft_sub(s->r, at.index, subindex);
 	if (draft)
 		fill_draft(s, draft, attributes);
 }
@@ -160,12 +161,12 @@ static void start_sub_object(struct scanner *s, const char **attributes)
 static void start_definition(struct scanner *s, const char *element, const char **attributes)
 {
 	const char *id = keep(s, attributes, "uniqueID");
-	struct definition *definition = id ? reader_alloc(s->r, sizeof(*definition)) : NULL;
+	struct definition *definition = id ? canopen_reader_alloc(s->r, sizeof(*definition)) : NULL;
 
 	if (!definition)
 		return;
 	definition->id = id;
-	definition->line = xml_line(&s->xml);
+	definition->line = canopen_xml_line(&s->xml);
 	definition->access = keep(s, attributes, "access");
 	definition->bases[2] = keep(s, attributes, "templateIDRef");
 	/* A structure is no basic type, whatever its members are. */
@@ -202,11 +203,11 @@ static void take_value(struct scanner *s, size_t which, const char **attributes)
 	const char **value = &s->definition->values[which];
 
 	if (*value && value_fields[which] == FIELD_LOW)
-		reader_warn(s->r, at_line(xml_line(&s->xml)), FINDING_LIMITS,
-			    "several ranges are joined into one, from the first to the last");
+		canopen_warn(s->r, at_line(canopen_xml_line(&s->xml)), FINDING_LIMITS,
+			     "several ranges are joined into one, from the first to the last");
 	else if (*value && value_fields[which] != FIELD_HIGH)
-		reader_refuse(s->r, at_line(xml_line(&s->xml)), FINDING_REPEAT,
-			      "a second %s; remove one", value_elements[which]);
+		canopen_refuse(s->r, at_line(canopen_xml_line(&s->xml)), FINDING_REPEAT,
+			       "a second %s; remove one", value_elements[which]);
 	else
 		*value = keep(s, attributes, "value");
 }
@@ -235,7 +236,7 @@ static void take_attribute(struct scanner *s, struct setting *setting, const cha
 			   const char *name)
 {
 	if (setting && !setting->text)
-		*setting = (struct setting){ keep(s, attributes, name), xml_line(&s->xml) };
+		*setting = (struct setting){ keep(s, attributes, name), canopen_xml_line(&s->xml) };
 }
 
 static void take_features(struct scanner *s, const char **attributes)
@@ -258,7 +259,7 @@ static void take_features(struct scanner *s, const char **attributes)
 static void take_bit_rate(struct scanner *s, const char *value)
 {
 	for (size_t i = 0; value && i < INFO_KEYS; i++) {
-		const char *rate = after_prefix(device_info_keys[i].name, "BaudRate_");
+		const char *rate = after_prefix(canopen_device_info_keys[i].name, "BaudRate_");
 		const char *rest = rate ? after_prefix(value, rate) : NULL;
 
 		if (rest && !ascii_digit(*rest))
@@ -290,9 +291,9 @@ static void start_other(struct scanner *s, const char *element, const char **att
 	if (same_word(element, "CANopenGeneralFeatures"))
 		take_features(s, attributes);
 	else if (same_word(element, "supportedBaudRate"))
-		take_bit_rate(s, xml_attribute(attributes, "value"));
+		take_bit_rate(s, canopen_xml_attribute(attributes, "value"));
 	else if (same_word(element, "dummy"))
-		take_dummy(s, xml_attribute(attributes, "entry"));
+		take_dummy(s, canopen_xml_attribute(attributes, "entry"));
 	else if (same_word(element, "deviceCommissioning"))
 		take_attribute(s, &s->r->file_node_id, attributes, "nodeID");
 }
@@ -332,7 +333,8 @@ static void end_element(void *context, const char *element, const char *text)
 	struct scanner *s = context;
 
 	if (s->setting && !s->setting->text && *text)
-		*s->setting = (struct setting){ reader_print(s->r, "%s", text), xml_line(&s->xml) };
+		*s->setting = (struct setting){ canopen_reader_print(s->r, "%s", text),
+						canopen_xml_line(&s->xml) };
 	s->setting = NULL;
 	if (same_word(element, "CANopenObject"))
 		s->object = NULL;
@@ -342,7 +344,7 @@ static void end_element(void *context, const char *element, const char *text)
 		s->definition = NULL;
 	else if (s->xml.depth == s->definition_depth + 1 && same_word(element, "label") &&
 		 !s->definition->name && *text)
-		s->definition->name = reader_print(s->r, "%s", text);
+		s->definition->name = canopen_reader_print(s->r, "%s", text);
 }
 
 static int compare_definitions(const void *a, const void *b)
@@ -369,18 +371,19 @@ static const struct definition *find_definition(struct scanner *s, struct defini
 		/* An object that names its own type can do without. */
 		if (draft->text[FIELD_DATA_TYPE] ||
 		    (draft->subindex == WHOLE_OBJECT && s->r->objects[draft->index]->count))
-			reader_warn(s->r, at_draft(draft), FINDING_REFERENCE,
-				    "nothing has the uniqueID \"%s\"; the reference is ignored",
-				    reader_quote(s->r, id));
+			canopen_warn(s->r, at_draft(draft), FINDING_REFERENCE,
+				     "nothing has the uniqueID \"%s\"; the reference is ignored",
+				     canopen_quote(s->r, id));
 		else
-			reader_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
-				      "nothing has the uniqueID \"%s\"", reader_quote(s->r, id));
+			canopen_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
+				       "nothing has the uniqueID \"%s\"", canopen_quote(s->r, id));
 		return NULL;
 	}
 	if ((found > sorted && !compare_definitions(found - 1, found)) ||
 	    (found + 1 < sorted + s->definition_count && !compare_definitions(found + 1, found)))
-		reader_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
-			      "several elements have the uniqueID \"%s\"", reader_quote(s->r, id));
+		canopen_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
+			       "several elements have the uniqueID \"%s\"",
+			       canopen_quote(s->r, id));
 	return *found;
 }
 
@@ -394,9 +397,9 @@ static void apply(struct scanner *s, struct draft *draft, const struct definitio
 		    value_fields[i] == FIELD_VALUE)
 			fill_in(draft, value_fields[i], definition->values[i], definition->line);
 	if (definition->enumerated)
-		reader_warn(s->r, at_draft(draft), FINDING_LIMITS,
-			    "the list of allowed values on line %u is not enforced",
-			    definition->line);
+		canopen_warn(s->r, at_draft(draft), FINDING_LIMITS,
+			     "the list of allowed values on line %u is not enforced",
+			     definition->line);
 }
 
 /* What the object says wins over its parameter, and that over whatever it refers to. */
@@ -409,9 +412,9 @@ static void resolve(struct scanner *s, struct definition **sorted, struct draft 
 
 	for (size_t at = 0, count = 1; at < count; at++) {
 		if (count > REFERENCES_MAX || strnlen(ids[at], ID_MAX + 1) > ID_MAX) {
-			reader_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
-				      "the reference to \"%s\" is circular or too long",
-				      reader_quote(s->r, first));
+			canopen_refuse(s->r, at_draft(draft), FINDING_REFERENCE,
+				       "the reference to \"%s\" is circular or too long",
+				       canopen_quote(s->r, first));
 			return;
 		}
 		definition = find_definition(s, sorted, draft, ids[at]);
@@ -425,13 +428,14 @@ static void resolve(struct scanner *s, struct definition **sorted, struct draft 
 	}
 	fill_in(draft, FIELD_ACCESS, "read", draft->line);
 	/* BITSTRING stands for both of these; editors give only an octet string a default. */
-	if (bit_string && !draft->text[draft_value_field(draft)])
+	if (bit_string && !draft->text[canopen_draft_value_field(draft)])
 		draft->text[FIELD_DATA_TYPE] = "DOMAIN";
 }
 
 static void resolve_all(struct scanner *s)
 {
-	struct definition **sorted = reader_alloc(s->r, s->definition_count * sizeof(*sorted));
+	struct definition **sorted =
+		canopen_reader_alloc(s->r, s->definition_count * sizeof(*sorted));
 	struct definition *definition = s->definitions;
 
 	if (!sorted)
@@ -443,7 +447,7 @@ static void resolve_all(struct scanner *s)
 		resolve(s, sorted, next->draft, next->id);
 }
 
-void xdd_scan(struct reader *r)
+void canopen_xdd_scan(struct reader *r)
 {
 	struct scanner s = {
 		.xml = { .r = r, .start = start_element, .end = end_element, .context = &s },
@@ -452,7 +456,7 @@ void xdd_scan(struct reader *r)
 	};
 
 	r->keys = field_attributes;
-	xml_parse(&s.xml);
+	canopen_xml_parse(&s.xml);
 	if (!r->error)
 		resolve_all(&s);
 }

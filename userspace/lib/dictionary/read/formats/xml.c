@@ -32,8 +32,9 @@ static void *counted_realloc(void *old, size_t size)
 	void *memory;
 
 	if (++current->allocations > ALLOCATIONS_MAX)
-		reader_stop(r, at_line(0), -EFBIG, "the XML passes the limit on different names");
-	if (r->stopped || (size > before && !reader_charge(r, size - before)))
+		canopen_reader_stop(r, at_line(0), -EFBIG,
+				    "the XML passes the limit on different names");
+	if (r->stopped || (size > before && !canopen_reader_charge(r, size - before)))
 		return NULL;
 	r->memory -= size > before ? size - before : 0;
 	memory = realloc(old, size);
@@ -47,7 +48,7 @@ static void *counted_malloc(size_t size)
 	return counted_realloc(NULL, size);
 }
 
-unsigned int xml_line(const struct xml *xml)
+unsigned int canopen_xml_line(const struct xml *xml)
 {
 	return xml->skipped_lines + XML_GetCurrentLineNumber(xml->parser);
 }
@@ -59,7 +60,7 @@ static const char *local_name(const char *name)
 	return colon ? colon + 1 : name;
 }
 
-const char *xml_attribute(const char **attributes, const char *name)
+const char *canopen_xml_attribute(const char **attributes, const char *name)
 {
 	for (; *attributes; attributes += 2)
 		if (same_word(*attributes, name))
@@ -73,11 +74,12 @@ static void on_start(void *data, const char *name, const char **attributes)
 
 	xml->length = 0;
 	if (++xml->depth > DEPTH_MAX)
-		reader_stop(xml->r, at_line(xml_line(xml)), -EFBIG,
-			    "the XML is nested deeper than the limit of %u elements", DEPTH_MAX);
+		canopen_reader_stop(xml->r, at_line(canopen_xml_line(xml)), -EFBIG,
+				    "the XML is nested deeper than the limit of %u elements",
+				    DEPTH_MAX);
 	else if (++xml->elements > ELEMENTS_MAX)
-		reader_stop(xml->r, at_line(xml_line(xml)), -EFBIG,
-			    "the XML passes the limit of %u elements", ELEMENTS_MAX);
+		canopen_reader_stop(xml->r, at_line(canopen_xml_line(xml)), -EFBIG,
+				    "the XML passes the limit of %u elements", ELEMENTS_MAX);
 	else
 		xml->start(xml->context, local_name(name), attributes);
 	if (xml->r->stopped)
@@ -113,9 +115,9 @@ static void on_doctype(void *data, const char *name, const char *system_id,
 
 	if (!system_id && !public_id && !has_subset)
 		return;
-	reader_stop(xml->r, at_line(xml_line(xml)), -EINVAL,
-		    "DOCTYPE %s could declare entities, which are not allowed; remove it",
-		    reader_quote(xml->r, name));
+	canopen_reader_stop(xml->r, at_line(canopen_xml_line(xml)), -EINVAL,
+			    "DOCTYPE %s could declare entities, which are not allowed; remove it",
+			    canopen_quote(xml->r, name));
 	XML_StopParser(xml->parser, XML_FALSE);
 }
 
@@ -124,7 +126,7 @@ static int on_unknown_encoding(void *data, const char *name, XML_Encoding *encod
 	(void)data;
 	(void)name;
 	for (int byte = 0; byte < 256; byte++)
-		encoding->map[byte] = windows1252_point(byte);
+		encoding->map[byte] = canopen_windows1252_point(byte);
 	return XML_STATUS_OK;
 }
 
@@ -149,10 +151,10 @@ static void feed(struct xml *xml, const char *text, size_t size)
 
 		if (XML_Parse(xml->parser, text, last ? size : chunk, last) != XML_STATUS_OK) {
 			if (XML_GetErrorCode(xml->parser) == XML_ERROR_NO_MEMORY)
-				reader_no_memory(xml->r);
-			reader_refuse(xml->r, at_line(xml_line(xml)), FINDING_SYNTAX,
-				      "the XML is broken: %s",
-				      XML_ErrorString(XML_GetErrorCode(xml->parser)));
+				canopen_reader_no_memory(xml->r);
+			canopen_refuse(xml->r, at_line(canopen_xml_line(xml)), FINDING_SYNTAX,
+				       "the XML is broken: %s",
+				       XML_ErrorString(XML_GetErrorCode(xml->parser)));
 			return;
 		}
 		if (last)
@@ -167,7 +169,7 @@ static void feed(struct xml *xml, const char *text, size_t size)
 	}
 }
 
-void xml_parse(struct xml *xml)
+void canopen_xml_parse(struct xml *xml)
 {
 	static const XML_Memory_Handling_Suite allocator = {
 		counted_malloc, counted_realloc, counted_free
@@ -193,7 +195,7 @@ void xml_parse(struct xml *xml)
 		feed(xml, text, r->size - (text - r->text));
 		XML_ParserFree(xml->parser);
 	} else {
-		reader_no_memory(r);
+		canopen_reader_no_memory(r);
 	}
 	current = outer;
 }

@@ -21,8 +21,8 @@ struct xml {
 	size_t length;
 };
 
-void xml_parse(struct xml *xml);
-unsigned int xml_line(const struct xml *xml);
-const char *xml_attribute(const char **attributes, const char *name);
+void canopen_xml_parse(struct xml *xml);
+unsigned int canopen_xml_line(const struct xml *xml);
+const char *canopen_xml_attribute(const char **attributes, const char *name);
 
 #endif
