@@ -12,8 +12,8 @@ MODULE_SOURCES := $(wildcard Kbuild kernel uapi tools/testing/kunit tools/testin
 KBUILD = -C '$(KDIR)' M='$(abspath $(MODULE_DIR))'
 
 .PHONY: all module module-build install install-module uninstall uninstall-module \
-	test-programs test-programs-32 guest-build demo shell docs test test-all lint bench \
-	clean help
+	test-programs test-programs-32 test-released guest-build demo shell docs test test-all \
+	lint bench clean help
 
 all: module userspace
 
@@ -70,6 +70,9 @@ $(TEST_PROGRAMS): $(BUILD)/tests/%: %.c $(USER_STATIC) \
 CC32 ?= $(CC) -m32
 test-programs-32:
 	$(MAKE) CC='$(CC32)' BUILD=$(BUILD)/m32 USER_LIBS=-lm $(BUILD)/m32/examples/drive
+
+test-released:
+	@$(GUEST)/released $(BUILD)/released
 
 # What a guest with the kernel KERNEL runs. Only the debug kernel has KUnit.
 guest-build: userspace test-programs

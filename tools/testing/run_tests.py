@@ -227,6 +227,8 @@ def main() -> None:
     jobs = plan(arguments.names, arguments.kernel)
     if not jobs:
         finish(1, "No test matches.")
+    if any(job.kernel for job in jobs):
+        make("test-released")
 
     offered = {kernel: prepare(kernel) for kernel in sorted({j.kernel for j in jobs if j.kernel})}
     with ThreadPoolExecutor(cores()) as pool:
