@@ -25,7 +25,8 @@ extern "C" {
  *
  * An unknown word gives ENOPROTOOPT, and a bad value EINVAL.
  *
- * The library allocates the structures below, and may add members at their ends.
+ * The library allocates the structures below, and may add members at the ends of those
+ * for a status and for a PDO.
  */
 struct canopen_dictionary;
 
