@@ -15,6 +15,17 @@ prepare_files() {
 	busybox mount -t tracefs trace /sys/kernel/tracing
 }
 
+# Each CPU changes to high resolution at a tick of its own, so a late one gets a second to do it.
+has_precise_timers() {
+	local tries
+
+	for ((tries = 0; tries < 10; tries++)); do
+		[[ $(</proc/timer_list) =~ \.hres_active\ *:\ 0 ]] || return 0
+		busybox sleep 0.1
+	done
+	return 1
+}
+
 # The debug kernel has all of these built in.
 load_drivers() {
 	[[ -d $kernel_dir/root ]] || return 0
@@ -62,6 +73,10 @@ run_command() {
 
 terminal=/dev/ttyS1
 [[ $CANOPEN_KERNEL != arm64 ]] || terminal=/dev/ttyS0
+if ! has_precise_timers; then
+	: >"$OUT/coarse-timers"
+	busybox reboot -f
+fi
 prepare_files
 load_drivers
 mount_python
