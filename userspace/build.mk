@@ -42,6 +42,7 @@ user_objects = $(patsubst userspace/%.c,$(BUILD)/obj/%.o,$(sort $(shell find $(1
 USER_LIB_OBJECTS := $(call user_objects,userspace/lib)
 USER_COMMON_OBJECTS := $(call user_objects,userspace/common)
 USER_CLI_OBJECTS := $(call user_objects,userspace/cli userspace/node/agent)
+USER_NODE_OBJECTS := $(call user_objects,userspace/node)
 USER_SIM_OBJECTS := $(call user_objects,userspace/sim)
 USER_PLUGIN_OBJECTS := $(call user_objects,userspace/iproute2)
 USER_EXAMPLE_OBJECTS := $(call user_objects,userspace/examples)
@@ -58,7 +59,7 @@ USER_STATIC := $(BUILD)/lib/libcanopen.a
 USER_COMMON := $(BUILD)/obj/common.a
 USER_SHARED := $(BUILD)/lib/libcanopen.so.$(CANOPEN_VERSION)
 USER_PLUGIN := $(BUILD)/lib/ip/link_canopen.so
-USER_PROGRAMS := $(BUILD)/bin/canopen $(if $(USER_SIM_OBJECTS),$(BUILD)/bin/canopen-sim)
+USER_PROGRAMS := $(addprefix $(BUILD)/bin/,canopen canopen-node canopen-sim)
 USER_EXAMPLES := $(USER_EXAMPLE_OBJECTS:$(BUILD)/obj/%.o=$(BUILD)/%)
 
 .PHONY: userspace install-userspace uninstall-userspace FORCE
@@ -109,6 +110,9 @@ $(USER_PLUGIN): $(USER_PLUGIN_OBJECTS) $(USER_STATIC)
 user_link = $(call user_say,LD) $(CC) $(USER_CFLAGS) $(LDFLAGS) -o $@ $^ -Wl,--as-needed
 
 $(BUILD)/bin/canopen: $(USER_CLI_OBJECTS) $(USER_COMMON) $(USER_STATIC)
+	$(user_link) $(USER_CLI_LIBS) $(USER_LIBS)
+
+$(BUILD)/bin/canopen-node: $(USER_NODE_OBJECTS) $(USER_COMMON) $(USER_STATIC)
 	$(user_link) $(USER_CLI_LIBS) $(USER_LIBS)
 
 $(BUILD)/bin/canopen-sim: $(USER_SIM_OBJECTS) $(USER_COMMON) $(USER_STATIC)

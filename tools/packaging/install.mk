@@ -21,7 +21,6 @@ install_filled = sed -e 's|@BINDIR@|$(BINDIR)|' -e 's|@VERSION@|$(CANOPEN_VERSIO
 .PHONY: install-system uninstall-system install-dkms uninstall-dkms deb
 
 install-system:
-	$(call user_install,755,$(BINDIR),$(PACKAGING)/canopen-node)
 	$(call install_filled,$(PACKAGING)/canopen@.service.in,$(UNITDIR)/canopen@.service)
 	$(call user_install,644,$(UDEVDIR),$(PACKAGING)/60-canopen.rules)
 	$(INSTALL) -D -m 644 $(PACKAGING)/sysusers.conf '$(DESTDIR)$(SYSUSERSDIR)/canopen.conf'
@@ -42,7 +41,6 @@ uninstall-system:
 ifeq ($(DESTDIR),)
 	[ ! -d /run/systemd/system ] || systemctl stop 'canopen@*.service'
 endif
-	$(call user_remove,$(BINDIR),canopen-node)
 	$(call user_remove,$(UNITDIR),canopen@.service)
 	$(call user_remove,$(UDEVDIR),60-canopen.rules)
 	$(call user_remove,$(SYSUSERSDIR),canopen.conf)

@@ -12,7 +12,7 @@ import pytest
 TOP = Path(__file__).resolve().parents[3]
 PAGES = TOP / "Documentation/man"
 ENVIRONMENT = os.environ | {
-    "PATH": f"{TOP}/build/bin:{TOP}/tools/packaging:{os.environ['PATH']}:/usr/sbin",
+    "PATH": f"{TOP}/build/bin:{os.environ['PATH']}:/usr/sbin",
     "IP_LIB_DIR": f"{TOP}/build/lib/ip",
 }
 

@@ -8,10 +8,7 @@ from pathlib import Path
 import pytest
 
 TOP = Path(__file__).resolve().parents[3]
-ENVIRONMENT = os.environ | {
-    "PATH": f"{TOP}/build/bin:{os.environ['PATH']}",
-    "IP_LIB_DIR": f"{TOP}/build/lib/ip",
-}
+PROGRAM = TOP / "build/bin/canopen-node"
 GOOD = "interface = can0\nnode-id = 5\n"
 BAD_FILE = 78
 
@@ -20,10 +17,10 @@ def check(path, content=None, **environment):
     if content is not None:
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return subprocess.run(
-        [TOP / "tools/packaging/canopen-node", "--check", path],
+        [PROGRAM, "--check", path],
         capture_output=True,
         text=True,
-        env=ENVIRONMENT | environment,
+        env=os.environ | environment,
     )
 
 
@@ -76,6 +73,10 @@ def test_example_file(tmp_path):
         ("node-id = 128", ":1: error: node-id must be 1 to 127"),
         ("node-id =", ":1: error: node-id must be 1 to 127"),
         ("bitrate = 500k", ":1: error: bitrate must be 5000 to 1000000 bit/s, not '500k'"),
+        ("\r\n\r\rnode id = 5", ":4: error: expected KEY = VALUE"),
+        ("= 5", ":1: error: expected KEY = VALUE"),
+        ("restart-ms = 0100", ":1: error: restart-ms must be"),
+        ("restart-ms = 4294967296", ":1: error: restart-ms must be"),
         ("bitrate = 500", ":1: error: bitrate must be"),
         ("bitrate = 18446744073710051616", ":1: error: bitrate must be"),
         ("priority = 100", ":1: error: priority must be 1 to 99"),
@@ -98,6 +99,38 @@ def test_bad_file_name(tmp_path):
     assert "cannot name a link" in check(tmp_path / "sixteen-letters-x.conf", GOOD).stderr
 
 
-def test_missing_plugin(tmp_path):
-    result = check(tmp_path / "a.conf", GOOD, IP_LIB_DIR=str(tmp_path))
-    assert result.returncode == 1 and "link_canopen.so" in result.stderr
+def test_check_needs_no_plugin_and_no_other_program(tmp_path):
+    content = f"{GOOD}tolerate = long-write\ndictionary = {TOP}/userspace/examples/drive.eds"
+    result = check(tmp_path / "a.conf", content, IP_LIB_DIR=str(tmp_path), PATH=str(tmp_path))
+    assert settings(result)["tolerate"] == "long-write"
+
+
+def test_file_of_the_largest_size(tmp_path):
+    assert settings(check(tmp_path / "a.conf", GOOD.ljust(65536, "#")))["node-id"] == "5"
+
+
+def test_what_is_no_regular_file_is_refused_without_waiting(tmp_path):
+    os.mkfifo(tmp_path / "a.conf")
+    result = check(tmp_path / "a.conf")
+    assert result.returncode == BAD_FILE and "no file that can be read" in result.stderr
+
+
+@pytest.mark.parametrize(
+    "words, status, cause",
+    [
+        ("a.conf --check --wait 0x10", 0, ""),
+        ("--ch --w=86400 -- a.conf", 0, ""),
+        ("--check -- --wait", BAD_FILE, "--wait: error: there is no such file"),
+        ("--check", 2, "name one file"),
+        ("--check a.conf a.conf", 2, "name one file"),
+        ("--check --wait 86401 a.conf", 2, "--wait takes 0 to 86400 seconds, not '86401'"),
+        ("--check a.conf --wait", 2, "'--wait' needs a value"),
+        ("--check=yes a.conf", 2, "'--check' takes no value"),
+        ("--check --fast a.conf", 2, "unknown option '--fast'"),
+    ],
+)
+def test_command_line(tmp_path, words, status, cause):
+    (tmp_path / "a.conf").write_text(GOOD)
+    result = subprocess.run([PROGRAM, *words.split()], capture_output=True, text=True, cwd=tmp_path)
+    assert result.returncode == status and cause in result.stderr
+    assert ("node-id = 5" in result.stdout) == (status == 0)

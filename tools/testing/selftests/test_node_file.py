@@ -2,17 +2,19 @@
 """canopen-node: a node that its configuration file brings up."""
 
 import os
+import shutil
 import signal
+import socket
 import subprocess
 from pathlib import Path
 
 import pytest
 
-from harness import DRIVE_EDS, TOP, ip, ip_json, netlink, run, wait_for
+from harness import BUILD, DRIVE_EDS, ip, ip_json, netlink, run, wait_for
 
 pytestmark = pytest.mark.heavy
 
-PROGRAM = TOP / "tools/packaging/canopen-node"
+PROGRAM = BUILD / "bin/canopen-node"
 SAVE = int.from_bytes(b"save", "little")
 LSS_REQUEST, LSS_REPLY = 0x7E5, 0x7E4
 
@@ -127,6 +129,48 @@ def test_lss_wins_on_a_shared_interface(write, start, sja1000, make_wire):
     assert settings("can0")["bittiming"]["bitrate"] == 250000
     assert wire.upload(5, 0x1000) & 0xFFFF == 402
     assert wire.upload(9, 0x1000) == 0
+
+
+def test_system_with_only_busybox(write, spawn, sja1000, make_wire, tmp_path):
+    wire = make_wire("can1")
+    tools = tmp_path / "bin"
+    tools.mkdir()
+    run("busybox", "--install", "-s", tools)
+    program = shutil.copy(PROGRAM, tmp_path)
+    lines = ("interface = can0", "bitrate = 125000", "restart-ms = 50", "node-id = 5", "cpu = 0")
+    path = write("small", *lines, f"dictionary = {DRIVE_EDS}")
+
+    # These are covered up, so that not even a full path finds them.
+    covered = [shutil.which("ip"), shutil.which("bash"), BUILD / "bin/canopen"]
+    cover = "".join(f"mount --bind /dev/null {file} && " for file in covered)
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as supervisor:
+        supervisor.bind(str(tmp_path / "notify"))
+        process = spawn(
+            *(shutil.which("unshare"), "--mount", "sh", "-c", f"{cover}exec {program} {path}"),
+            env={"PATH": str(tools), "NOTIFY_SOCKET": supervisor.getsockname()},
+            stderr=subprocess.STDOUT,
+        )
+        try:
+            read_until(process, "small is up on can0")
+            assert supervisor.recv(64) == b"READY=1"
+            assert settings("can0")["bittiming"]["bitrate"] == 125000
+            assert settings("can0")["restart_ms"] == 50
+            assert wire.upload(5, 0x1000) & 0xFFFF == 402
+
+            # CiA 305: configuration state, row 3 of table 0 (250 kbit/s), activate after 10 ms.
+            wire.put(LSS_REQUEST, bytes([0x04, 1]).ljust(8, b"\0"))
+            wire.put(LSS_REQUEST, bytes([0x13, 0, 3]).ljust(8, b"\0"))
+            assert wire.expect(LSS_REPLY)[:2] == b"\x13\0"
+            wire.put(LSS_REQUEST, bytes([0x15, 10]).ljust(8, b"\0"))
+            read_until(process, "lss-applied")
+            assert settings("can0")["bittiming"]["bitrate"] == 250000
+        finally:
+            stop(process)
+        assert not exists("small")
+
+        # The agent was ready earlier than the node, and must not have said so to the supervisor.
+        with pytest.raises(BlockingIOError):
+            supervisor.recv(64, socket.MSG_DONTWAIT)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def test_cross_build_installs_and_uninstalls(make, fetch, tmp_path, name, arch, 
     ]
     assert ": warning:" not in make("install", *variables, env=environment)
     (module,) = root.glob("lib/modules/*/updates/canopen.ko*")
-    binaries = ["bin/canopen", "bin/canopen-sim", "lib/libcanopen.so"]
+    binaries = ["bin/canopen", "bin/canopen-node", "bin/canopen-sim", "lib/libcanopen.so"]
     for path in [*binaries, f"lib/{triplet}/ip/link_canopen.so"]:
         assert elf_target(root / "usr" / path) == target
     assert module.parent.parent.name.endswith(("-rt-arm64", "-rt-armmp"))

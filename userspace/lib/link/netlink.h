@@ -6,9 +6,10 @@
 #include <canopen/link.h>
 #include <libmnl/libmnl.h>
 #include <linux/genetlink.h>
-#include <net/if.h>
+#include <linux/rtnetlink.h>
 
 #include "fail.h"
+#include "interface.h"
 
 #define NETLINK_REQUEST_SIZE	0x10000
 #define NETLINK_REPLY_SIZE	0x20000
@@ -64,16 +65,15 @@ static inline void netlink_sort_message(const struct nlmsghdr *message, size_t h
 			     size > skip ? size - skip : 0, table, max);
 }
 
-/* What rtnetlink says of a link of any kind. */
-struct link_facts {
-	char name[IF_NAMESIZE];
-	char kind[16];
-	uint32_t ifindex;
-	bool up;
-	uint32_t lower;		/* 0 if there is none in this namespace */
-	uint32_t bitrate;	/* of a CAN interface */
-	uint32_t settings[IFLA_CANOPEN_MAX + 1];
-};
+/* Steps on an open rtnetlink socket, for a link of any kind. An @ifindex of 0 names none. */
+struct ifinfomsg *canopen_rtnl_begin(struct netlink *netlink, uint16_t type, uint16_t flags,
+				     uint32_t ifindex);
+int canopen_rtnl_put_name(struct netlink *netlink, const char *name);
+/* A netlink_reply_fn that fills the struct link_facts at @context. */
+int canopen_rtnl_take_facts(const struct nlmsghdr *reply, void *context);
+int canopen_rtnl_get(struct netlink *netlink, const char *name, struct link_facts *facts);
+int canopen_rtnl_set_up(struct netlink *netlink, uint32_t ifindex, bool up);
+int canopen_rtnl_set_bitrate(struct netlink *netlink, uint32_t ifindex, uint32_t bitrate);
 
 /* Gets a CANopen link's facts and, if @can is not NULL, those of its CAN interface or zeros. */
 int canopen_link_facts(const char *name, struct link_facts *link, struct link_facts *can);

@@ -93,6 +93,13 @@ static bool parse_value(const struct canopen_setting *setting, const char *text,
 	       (setting->special && !setting->special_name && number == setting->special);
 }
 
+int canopen_setting_parse(const struct canopen_setting *setting, const char *text, uint32_t *value)
+{
+	if (parse_value(setting, text, value))
+		return 0;
+	return canopen_fail(EINVAL, "%s must be %s, not '%s'", setting->name, setting->range, text);
+}
+
 static int fail_unknown(const char *word)
 {
 	char known[CANOPEN_MESSAGE_SIZE], *end = known;
@@ -109,7 +116,7 @@ int canopen_settings_parse(const char *const *words, size_t count, canopen_setti
 
 	for (size_t i = 0; i < count; i += 2) {
 		const struct canopen_setting *setting = canopen_settings;
-		uint32_t value;
+		uint32_t value = 0;
 		uint8_t byte;
 
 		while (setting->name && strcmp(setting->name, words[i]))
@@ -121,9 +128,8 @@ int canopen_settings_parse(const char *const *words, size_t count, canopen_setti
 		if (i + 1 == count)
 			return canopen_fail(EINVAL, "%s needs a value: %s", setting->name,
 					    setting->range);
-		if (!parse_value(setting, words[i + 1], &value))
-			return canopen_fail(EINVAL, "%s must be %s, not '%s'", setting->name,
-					    setting->range, words[i + 1]);
+		if (canopen_setting_parse(setting, words[i + 1], &value))
+			return -EINVAL;
 		seen[setting->attribute] = true;
 		byte = value;
 		put(message, setting->attribute, setting->size == 1 ? (void *)&byte : &value,

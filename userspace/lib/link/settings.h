@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* A link's settings as words, for the library and for the plugin of ip. */
+/* A link's settings as words, for the library, the plugin of ip and canopen-node. */
 #ifndef CANOPEN_SETTINGS_H
 #define CANOPEN_SETTINGS_H
 
@@ -22,6 +22,9 @@ struct canopen_setting {
 
 /* Ends with a NULL name. */
 extern const struct canopen_setting canopen_settings[];
+
+/* Returns 0, or -EINVAL with a message that names the values that the setting takes. */
+int canopen_setting_parse(const struct canopen_setting *setting, const char *text, uint32_t *value);
 
 typedef void canopen_setting_fn(void *message, uint16_t attribute, const void *value, size_t size);
 

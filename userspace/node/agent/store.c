@@ -17,8 +17,9 @@
 
 static bool fail(const struct store *store, const char *action, const char *name)
 {
-	cli_warn("cannot %s %s%s%s: %s", action, store->path, *name ? "/" : "", name,
-		 strerror(errno));
+	if (!store->quiet)
+		cli_warn("cannot %s %s%s%s: %s", action, store->path, *name ? "/" : "", name,
+			 strerror(errno));
 	return false;
 }
 
@@ -105,7 +106,7 @@ static bool load_file(struct store *store, int fd, struct stored_set *set)
 			return false;
 	}
 	store->damaged = fault;
-	if (fault)
+	if (fault && !store->quiet)
 		cli_warn("%s/" FILE_NAME " is damaged: %s; it is kept, but not used", store->path,
 			 fault);
 	return true;
@@ -123,6 +124,17 @@ bool store_load(struct store *store, struct stored_set *set)
 	loaded = load_file(store, fd, set);
 	close(fd);
 	return loaded;
+}
+
+void store_peek(const char *path, struct stored_set *set)
+{
+	struct store store = { .path = path, .fd = open_directory(path), .quiet = true };
+
+	*set = (struct stored_set){};
+	if (store.fd < 0)
+		return;
+	store_load(&store, set);
+	store_close(&store);
 }
 
 static bool write_new_file(const struct store *store, const char *bytes, size_t size)

@@ -9,6 +9,7 @@ struct store {
 	const char *path;
 	int fd;
 	bool damaged;	/* as of the latest load, until a save */
+	bool quiet;	/* failures are not printed */
 };
 
 /* With @exclusive, creates the directory if need be and locks other agents out. */
@@ -17,6 +18,9 @@ void store_close(struct store *store);
 
 /* A file that is missing or damaged gives an empty set. One that cannot be read fails. */
 bool store_load(struct store *store, struct stored_set *set);
+
+/* Loads the set in the directory @path. Any failure gives an empty set, and prints nothing. */
+void store_peek(const char *path, struct stored_set *set);
 
 /* Replaces the file atomically, and returns true once the new one is on the disk. */
 bool store_save(struct store *store, const struct stored_set *set);
