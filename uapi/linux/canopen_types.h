@@ -148,6 +148,10 @@ enum canopen_led {
 #define CANOPEN_ERROR_PROFILE		0x20
 #define CANOPEN_ERROR_MANUFACTURER	0x80
 
+/* EMCY codes for an error that has no closer one. */
+#define CANOPEN_EMCY_GENERIC		0x1000
+#define CANOPEN_EMCY_COMMUNICATION	0x8100
+
 /* EMCY codes that the node raises by itself. */
 #define CANOPEN_EMCY_APPLICATION	0x6100	/* the watchdog tripped */
 #define CANOPEN_EMCY_SYNC_TIMEOUT	0x8100

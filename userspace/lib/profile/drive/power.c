@@ -6,7 +6,6 @@
 
 #define EMCY_UNDERVOLTAGE	0x3220
 #define EMCY_FIRST		0x0100
-#define EMCY_GENERIC		0x1000
 #define QUICK_STOP_AND_STAY	4	/* is added to a way to stop, in 605Ah */
 
 enum command {
@@ -163,7 +162,7 @@ static bool take_fault(struct cia402_axis *axis)
 	struct cia402_fault fault = { .code = axis->pending_fault };
 
 	if (feedback->fault) {
-		fault.code = feedback->fault < EMCY_FIRST ? EMCY_GENERIC : feedback->fault;
+		fault.code = feedback->fault < EMCY_FIRST ? CANOPEN_EMCY_GENERIC : feedback->fault;
 		fault.error_register = feedback->fault_register;
 		memcpy(fault.data, feedback->fault_data, sizeof(fault.data));
 	} else if (feedback->flags & CANOPEN_DRIVE_NO_VOLTAGE &&

@@ -40,7 +40,6 @@
 
 #define REQUEST_FAILED		0xffff0000
 #define FAULT_FIELDBUS		53
-#define EMCY_FAULT		0x1000
 #define EMCY_FIELDBUS		0x7500
 #define CLAIM_TIMEOUT_MS	5000
 
@@ -60,7 +59,7 @@ static void sense(void *context, __attribute__((unused)) unsigned int axis,
 	feedback->velocity = eaton->speed;
 	feedback->flags = eaton->warning ? CANOPEN_DRIVE_WARNING : 0;
 	if (fault) {
-		feedback->fault = fault == FAULT_FIELDBUS ? EMCY_FIELDBUS : EMCY_FAULT;
+		feedback->fault = fault == FAULT_FIELDBUS ? EMCY_FIELDBUS : CANOPEN_EMCY_GENERIC;
 		feedback->fault_data[0] = fault;
 		eaton->values[EATON_FAULT] = fault;
 	}

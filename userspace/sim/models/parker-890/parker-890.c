@@ -32,7 +32,6 @@
 #define STATUS_REMOTE		0x0200
 #define STATUS_NOT_RAMPING	0x0400
 
-#define EMCY_TRIP		0x1000
 #define CLAIM_TIMEOUT_MS	5000
 
 struct parker {
@@ -91,7 +90,7 @@ static int obey(struct sim *sim, uint16_t command)
 		return 0;
 	parker->tripped = false;
 	sequence(parker);
-	return canopen_emcy_clear(sim->device, EMCY_TRIP);
+	return canopen_emcy_clear(sim->device, CANOPEN_EMCY_GENERIC);
 }
 
 static int written(struct sim *sim, int key, uint64_t value)
@@ -257,7 +256,7 @@ static int run_trip(struct sim *sim, __attribute__((unused)) char **arguments)
 
 	parker->tripped = true;
 	sequence(parker);
-	return publish(sim) ?: canopen_emcy_raise(sim->device, EMCY_TRIP, 0, NULL);
+	return publish(sim) ?: canopen_emcy_raise(sim->device, CANOPEN_EMCY_GENERIC, 0, NULL);
 }
 
 static const struct sim_command parker_commands[] = {

@@ -24,7 +24,7 @@ static const struct {
 	[47] = { 0x8311, CANOPEN_ERROR_GENERIC },	/* torque limit */
 	[48] = { 0x8312, CANOPEN_ERROR_GENERIC },	/* overload while accelerating */
 	[49] = { 0x8331, CANOPEN_ERROR_GENERIC },	/* and while braking */
-	[52] = { 0x8100, CANOPEN_ERROR_COMMUNICATION },
+	[52] = { CANOPEN_EMCY_COMMUNICATION, CANOPEN_ERROR_COMMUNICATION },
 	[55] = { 0x5200, CANOPEN_ERROR_GENERIC },	/* option board */
 	[56] = { 0x8400, CANOPEN_ERROR_GENERIC },	/* overspeed */
 	[57] = { 0x6100, CANOPEN_ERROR_GENERIC },	/* processor load */
