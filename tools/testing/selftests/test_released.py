@@ -51,25 +51,25 @@ def test_its_tools_as_they_were_shipped(run_released):
 
 
 @pytest.mark.heavy
-def test_its_tools_and_python_package_on_the_shared_library(run_released):
+def test_its_programs_and_python_package_on_the_shared_library(run_released):
     run_released(
         "bin-shared",
         "test_commands.py::test_show_has_state_pdos_errors_and_counters",
         "test_drive.py::test_a_fault_is_announced_and_reset",
         "test_io.py::test_digital_channels",
+        "test_examples.py::test_the_drive_follows_its_target_and_survives_a_debugger",
         "test_python.py::test_values_have_pythons_types_and_the_buses_bytes",
         "test_python.py::test_every_event_is_decoded",
         "test_python.py::test_callbacks_run_in_order_also_under_asyncio",
     )
 
 
-# The examples have time limits, which only a guest that counts instructions is sure to keep.
+# These examples have time limits, which only a guest that counts instructions is sure to keep.
 @pytest.mark.icount
 @pytest.mark.timeout(0)
 def test_its_examples_on_the_shared_library(run_released):
     run_released(
         "bin",
-        "test_examples.py::test_the_drive_follows_its_target_and_survives_a_debugger",
         "test_examples.py::test_read_and_write_need_no_library",
         "test_examples.py::test_claimed_objects",
         "test_examples.py::test_firmware_reaches_its_file_or_the_master_hears_why_not",
