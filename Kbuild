@@ -3,15 +3,23 @@
 obj-m += canopen.o
 obj-$(CANOPEN_KUNIT) += tools/testing/kunit/ tools/testing/flood/
 
-canopen-y := $(addprefix kernel/, \
-	main.o node.o link.o bus.o transmit.o timer.o netlink.o netlink_dict.o netlink_status.o \
-	chardev.o file.o failure.o ioctl.o values.o events.o image.o)
+canopen-y := $(addprefix kernel/, main.o node.o thread.o)
 canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/leds.o
-canopen-y += $(addprefix kernel/engine/, \
-	node.o type.o value.o dict.o dict_build.o dict_minimal.o access.o hook.o store.o \
-	timer.o route.o tx.o cob.o client.o watchdog.o bus.o led.o \
-	nmt.o heartbeat.o heartbeat_consumer.o error.o emcy.o emcy_consumer.o sync.o timestamp.o \
-	sdo.o sdo_transfer.o sdo_segmented.o sdo_block.o pdo.o mapping.o rpdo.o tpdo.o mpdo.o lss.o)
+canopen-y += $(addprefix kernel/can/, bus.o receive.o transmit.o controller.o)
+canopen-y += $(addprefix kernel/netlink/, link.o family.o dictionary.o status.o)
+canopen-y += $(addprefix kernel/device/, \
+	chardev.o file.o failure.o ioctl.o values.o events.o image.o)
+
+canopen-y += $(addprefix kernel/engine/, engine.o services.o application.o status.o)
+canopen-y += $(addprefix kernel/engine/core/, deadline.o route.o tx.o event.o service.o)
+canopen-y += $(addprefix kernel/engine/dict/, \
+	type.o value.o lookup.o build.o minimal.o access.o hook.o cob.o store.o)
+canopen-y += $(addprefix kernel/engine/emcy/, error.o producer.o consumer.o)
+canopen-y += $(addprefix kernel/engine/sdo/, server.o transfer.o segmented.o block.o)
+canopen-y += $(addprefix kernel/engine/nmt/, \
+	nmt.o heartbeat.o heartbeat_consumer.o lss.o watchdog.o controller.o led.o)
+canopen-y += $(addprefix kernel/engine/pdo/, \
+	sync.o timestamp.o mapping.o pdo.o remap.o rpdo.o tpdo.o mpdo.o)
 
 subdir-ccflags-y += -I$(src)/uapi
 CFLAGS_kernel/node.o += -I$(src)/kernel

@@ -8,7 +8,7 @@
 #include <linux/uio.h>
 #include <net/rtnetlink.h>
 
-#include "link.h"
+#include "netlink/link.h"
 
 #ifndef CANOPEN_HAVE_HRTIMER_SETUP
 static inline void hrtimer_setup(struct hrtimer *timer,

@@ -27,8 +27,8 @@ static void canopen_leds_step(struct work_struct *work)
 	u64 step;
 
 	spin_lock_bh(&node->lock);
-	run = co_run_led(&node->engine);
-	error = co_error_led(&node->engine);
+	run = co_run_led(node->engine);
+	error = co_error_led(node->engine);
 	spin_unlock_bh(&node->lock);
 
 	step = div_u64_rem(ktime_get_ns(), CANOPEN_LED_STEP_NS, &elapsed);

@@ -3,9 +3,9 @@
 #include <linux/module.h>
 #include <net/rtnetlink.h>
 
-#include "chardev.h"
-#include "link.h"
-#include "netlink.h"
+#include "device/chardev.h"
+#include "netlink/family.h"
+#include "netlink/link.h"
 
 static int __init canopen_init(void)
 {

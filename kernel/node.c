@@ -4,9 +4,9 @@
 #include <linux/poll.h>
 #include <linux/slab.h>
 
-#include "bus.h"
-#include "file.h"
-#include "timer.h"
+#include "can/bus.h"
+#include "device/file.h"
+#include "thread.h"
 
 #define CREATE_TRACE_POINTS
 #include "trace.h"
@@ -14,7 +14,8 @@
 void __canopen_lock(struct canopen_node *node) __acquires(&node->lock)
 {
 	spin_lock(&node->lock);
-	co_enter(&node->engine, ktime_get_ns());
+	node->now = ktime_get_ns();
+	co_enter(node->engine, node->now);
 	if (!list_empty(&node->images))
 		canopen_images_collect(node);
 }
@@ -22,22 +23,20 @@ void __canopen_lock(struct canopen_node *node) __acquires(&node->lock)
 /* The frames go first. Everything else is done while they travel. */
 void __canopen_unlock(struct canopen_node *node) __releases(&node->lock)
 {
-	struct co_node *engine = &node->engine;
+	struct co_outcome outcome;
 
-	co_flush(engine);
-	if (engine->inputs_changed) {
-		engine->inputs_changed = false;
+	co_leave(node->engine, &outcome);
+	if (outcome.inputs_changed)
 		canopen_images_publish(node);
-	}
 	if (!node->dead) {
-		canopen_timer_arm(node);
-		canopen_transmit_prepare(node);
-		canopen_bus_rank(node);
+		canopen_timer_arm(node, outcome.deadline);
+		if (outcome.powered)
+			canopen_transmit_prepare(node);
+		canopen_bus_rank(node, outcome.answers_sync);
 	}
-	if (co_heap_has_garbage(&engine->heap))
-		queue_work(system_unbound_wq, &node->collector);
+	canopen_collect_later(node);
 	if (trace_canopen_visit_enabled())
-		trace_canopen_visit(node, ktime_get_ns() - engine->now);
+		trace_canopen_visit(node, ktime_get_ns() - node->now);
 	spin_unlock(&node->lock);
 }
 
@@ -63,7 +62,7 @@ void canopen_wake(struct canopen_node *node)
 			wake_up_interruptible_all(&node->waiters[i]);
 }
 
-static u64 canopen_utc_ms(struct co_node *engine)
+static u64 canopen_utc_ms(void *owner)
 {
 	return ktime_to_ms(ktime_get_real());
 }
@@ -77,7 +76,21 @@ static const struct co_ops canopen_ops = {
 
 static void canopen_collect(struct work_struct *work)
 {
-	co_heap_collect(&container_of(work, struct canopen_node, collector)->engine.heap);
+	co_heap_collect(container_of(work, struct canopen_node, collector)->heap);
+}
+
+void canopen_collect_later(struct canopen_node *node)
+{
+	if (co_heap_has_garbage(node->heap))
+		queue_work(system_unbound_wq, &node->collector);
+}
+
+/* For those that do not hold the node's lock. */
+void canopen_node_status(struct canopen_node *node, struct co_status *status)
+{
+	spin_lock_bh(&node->lock);
+	co_node_status(node->engine, status);
+	spin_unlock_bh(&node->lock);
 }
 
 /* The node is off and on no bus. It hears nothing until canopen_bus_attach(). */
@@ -102,9 +115,12 @@ struct canopen_node *canopen_node_new(u8 node_id)
 	err = canopen_transmit_setup(node);
 	if (err)
 		goto free;
-	err = co_node_init(&node->engine, &canopen_ops, node_id);
-	if (err)
+	node->engine = co_node_new(&canopen_ops, node, node_id);
+	if (!node->engine) {
+		err = -ENOMEM;
 		goto release;
+	}
+	node->heap = co_node_heap(node->engine);
 	canopen_events_update_filters(node);
 	return node;
 
@@ -121,10 +137,10 @@ void canopen_node_kill(struct canopen_node *node)
 	unsigned int i;
 
 	canopen_lock(node);
-	co_power_off(&node->engine);
-	co_routes_clear(&node->engine);
+	co_power_off(node->engine);
+	co_routes_clear(node->engine);
 	WRITE_ONCE(node->dead, true);
-	node->engine.inputs_changed = true;
+	canopen_images_publish(node);
 	canopen_unlock(node);
 
 	for (i = 0; i < CANOPEN_WAITERS; i++)
@@ -137,7 +153,7 @@ static void canopen_node_release(struct kref *kref)
 
 	cancel_work_sync(&node->collector);
 	co_dict_free(node->loading);
-	co_node_destroy(&node->engine);
+	co_node_free(node->engine);
 	canopen_transmit_release(node);
 	kvfree(node);
 }

@@ -10,8 +10,10 @@
 #include <linux/wait.h>
 #include <linux/workqueue.h>
 
-#include "engine/node.h"
+#include "engine/engine.h"
 #include "leds.h"
+
+#define CANOPEN_FEATURES CANOPEN_FEATURE_FAILURE_ENTRY
 
 /* Each open file has two wait queues, so that a cycle does not wake a reader of events. */
 enum canopen_waiter {
@@ -26,11 +28,10 @@ enum canopen_waiter {
  * The link, each open file and each netlink request hold a reference.
  * Lock order: RTNL, dict_lock, lock, then whatever the CAN interface takes to send.
  */
-#define CANOPEN_FEATURES CANOPEN_FEATURE_FAILURE_ENTRY
-
 struct canopen_node {
 	spinlock_t lock;		/* guards the fields down to the engine; taken _bh */
 	bool dead;			/* the link is deleted */
+	u64 now;			/* when the present visit began */
 	bool echoing;			/* the frame being received is one of our own */
 	struct canopen_bus *bus;	/* NULL once dead; changes also under RTNL */
 	struct sk_buff *spare;		/* the next frame to send, allocated ahead */
@@ -40,11 +41,11 @@ struct canopen_node {
 	u32 cycle;			/* the low half of the latest cycle that images show */
 	struct list_head files;
 	struct list_head images;
-	u64 clients;			/* a bit for each open file's number */
+	u64 apps;			/* a bit for each open file's number */
 	char name[IFNAMSIZ];		/* changes also under RTNL */
-	struct co_node engine;
+	struct co_node *engine;
 
-	struct mutex dict_lock;		/* keeps engine.dict in place, and guards the load */
+	struct mutex dict_lock;		/* keeps the dictionary in place, and guards the load */
 	struct co_dict *loading;
 	u32 loader;			/* its netlink port */
 
@@ -58,6 +59,7 @@ struct canopen_node {
 	dev_t devt;
 
 	struct kref kref;
+	struct co_heap *heap;		/* the engine's */
 	struct socket *owner;		/* of every frame that we send */
 	struct hrtimer timer;
 	struct task_struct *thread;
@@ -68,14 +70,11 @@ struct canopen_node {
 	wait_queue_head_t waiters[CANOPEN_WAITERS];
 };
 
-static inline struct canopen_node *canopen_node_of(struct co_node *engine)
-{
-	return container_of(engine, struct canopen_node, engine);
-}
-
 struct canopen_node *canopen_node_new(u8 node_id);
 void canopen_node_put(struct canopen_node *node);
 void canopen_node_kill(struct canopen_node *node);
+void canopen_node_status(struct canopen_node *node, struct co_status *status);
+void canopen_collect_later(struct canopen_node *node);
 
 /* A visit to the engine. The bare forms are for softirqs, which wake the waiters themselves. */
 void __canopen_lock(struct canopen_node *node) __acquires(&node->lock);

@@ -10,27 +10,27 @@
 #include "node.h"
 
 DECLARE_EVENT_CLASS(canopen_frame,
-		    TP_PROTO(const struct canopen_node *node, const struct can_frame *frame),
+		    TP_PROTO(const struct canopen_node *node, const struct co_frame *frame),
 		    TP_ARGS(node, frame),
 		    TP_STRUCT__entry(__array(char, name, IFNAMSIZ)
 				     __field(u32, id)
 				     __field(u8, len)
-				     __array(u8, data, CAN_MAX_DLEN)),
+				     __array(u8, data, CO_FRAME_CLASSIC)),
 		    TP_fast_assign(memcpy(__entry->name, node->name, IFNAMSIZ);
-				   __entry->id = frame->can_id;
-				   __entry->len = frame->can_id & CAN_RTR_FLAG ? 0 : frame->len;
-				   memcpy(__entry->data, frame->data, CAN_MAX_DLEN);),
+				   __entry->id = frame->id;
+				   __entry->len = frame->id & CO_ID_REMOTE ? 0 : frame->len;
+				   memcpy(__entry->data, frame->data, CO_FRAME_CLASSIC);),
 		    TP_printk("%s id=%03x data=%s", __entry->name, __entry->id,
 			      __print_hex_str(__entry->data, __entry->len))
 );
 
 DEFINE_EVENT(canopen_frame, canopen_rx,
-	     TP_PROTO(const struct canopen_node *node, const struct can_frame *frame),
+	     TP_PROTO(const struct canopen_node *node, const struct co_frame *frame),
 	     TP_ARGS(node, frame)
 );
 
 DEFINE_EVENT(canopen_frame, canopen_tx,
-	     TP_PROTO(const struct canopen_node *node, const struct can_frame *frame),
+	     TP_PROTO(const struct canopen_node *node, const struct co_frame *frame),
 	     TP_ARGS(node, frame)
 );
 

@@ -13,7 +13,7 @@ static void tame(struct rig_step *step)
 {
 	step->op %= RIG_OPS;
 	if (step->op != RIG_DEFINE)
-		step->client %= CANOPEN_FILES_MAX;
+		step->app %= CANOPEN_FILES_MAX;
 
 	switch (step->op) {
 	case RIG_FRAME:

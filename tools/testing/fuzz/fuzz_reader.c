@@ -5,7 +5,7 @@
  */
 #include <canopen/dictionary.h>
 
-#include "../../../kernel/engine/node.h"
+#include "../../../kernel/engine/state.h"
 #include "fuzz.h"
 
 static void count_errors(const struct canopen_diagnostic *diagnostic, void *errors)

@@ -35,13 +35,13 @@ void fuzz_request(struct rig *rig, uint8_t command, uint32_t key, uint32_t value
 /* Takes away what may rightly keep a node silent. */
 static void repair_surroundings(struct rig *rig)
 {
-	struct co_clients *clients = &rig->node.clients;
+	struct co_applications *apps = &rig->node.apps;
 
 	RIG_DO(rig, RIG_FAIL_ALLOCATION);
-	for (u8 client = 0; client < CANOPEN_FILES_MAX; client++)
-		if (client == clients->agent ||
-		    (clients->hold_boot_role | clients->claiming) & BIT_ULL(client))
-			RIG_DO(rig, RIG_CLOSE, client);
+	for (u8 app = 0; app < CANOPEN_FILES_MAX; app++)
+		if (app == apps->agent ||
+		    (apps->hold_boot_role | apps->claiming) & BIT_ULL(app))
+			RIG_DO(rig, RIG_CLOSE, app);
 	RIG_DO(rig, RIG_POWER, .flags = true);
 	RIG_DO(rig, RIG_BUS, .key = CANOPEN_BUS_ACTIVE);
 	RIG_DO(rig, RIG_ROOM, .key = RIG_UNLIMITED);
@@ -51,7 +51,7 @@ static void repair_surroundings(struct rig *rig)
 static bool answered(const struct rig *rig)
 {
 	for (u32 i = 0; i < min_t(u32, rig->frame_count, RIG_FRAMES); i++)
-		if (rig->frames[i].can_id == 0x580 + RIG_NODE_ID &&
+		if (rig->frames[i].id == 0x580 + RIG_NODE_ID &&
 		    (co_frame_bits(&rig->frames[i]) & 0xffffff00) == 0x100000)
 			return true;
 	return false;

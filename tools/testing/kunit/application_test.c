@@ -8,14 +8,14 @@
 #define NO_VERDICT	"585#80 0220 00 20000008"
 #define TRIPPED		"085#0061 01.."
 
-static long claim(struct kunit *t, u8 client, u32 key, u8 flags)
+static long claim(struct kunit *t, u8 app, u32 key, u8 flags)
 {
-	return DO(t, RIG_CLAIM, client, flags, key);
+	return DO(t, RIG_CLAIM, app, flags, key);
 }
 
-static long arm(struct kunit *t, u8 client, u32 timeout_us, u32 syncs, u16 flags)
+static long arm(struct kunit *t, u8 app, u32 timeout_us, u32 syncs, u16 flags)
 {
-	return DO(t, RIG_WATCHDOG, client, flags, syncs, timeout_us);
+	return DO(t, RIG_WATCHDOG, app, flags, syncs, timeout_us);
 }
 
 static void access_rights_do_not_bind_the_application(struct kunit *t)
@@ -152,7 +152,7 @@ static void a_withdrawn_request_takes_no_reply(struct kunit *t)
 	receive(t, WRITE_WORD "," READ_WORD);
 	EXPECT_EQ(t, DO(t, RIG_REPLY, APP, .number = 1), -ESTALE);
 	EXPECT_EQ(t, reply(t, OTHER, 0), -ESTALE);
-	EXPECT_EQ(t, co_client_reply(node_in(t), APP, 0x102, 0), -ESTALE);
+	EXPECT_EQ(t, co_application_reply(node_in(t), APP, 0x102, 0), -ESTALE);
 	EXPECT_VALUE(t, WORD, 0);
 	EXPECT_SENT(t, "");
 }

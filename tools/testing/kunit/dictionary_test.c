@@ -299,7 +299,7 @@ static void a_new_node_survives_the_failure_of_each_allocation(struct kunit *t)
 	u32 allocation;
 
 	DO(t, RIG_FAIL_ALLOCATION, .key = 1);
-	EXPECT_EQ(t, co_node_init(&node, NULL, 1), -ENOMEM);
+	EXPECT_EQ(t, co_node_init(&node, NULL, NULL, 1), -ENOMEM);
 	for (allocation = 1; !dict && allocation < 100; allocation++) {
 		DO(t, RIG_FAIL_ALLOCATION, .key = allocation);
 		dict = co_dict_minimal(&node_in(t)->heap);

@@ -37,31 +37,31 @@ static void text_add_bytes(struct text *text, const u8 *data, unsigned int size)
 		text_add(text, "%02X", *data++);
 }
 
-static void text_add_frame(struct text *text, const struct can_frame *frame)
+static void text_add_frame(struct text *text, const struct co_frame *frame)
 {
-	text_add(text, "%s%0*X#", text->length ? ", " : "", frame->can_id & CAN_EFF_FLAG ? 8 : 3,
-		 frame->can_id & ~CAN_EFF_FLAG);
+	text_add(text, "%s%0*X#", text->length ? ", " : "", frame->id & CAN_EFF_FLAG ? 8 : 3,
+		 frame->id & ~CAN_EFF_FLAG);
 	text_add_bytes(text, frame->data, frame->len);
 }
 
 /* Returns where the next frame begins. */
-static const char *parse_frame(struct kunit *t, const char *text, struct can_frame *frame)
+static const char *parse_frame(struct kunit *t, const char *text, struct co_frame *frame)
 {
 	unsigned int digits;
 
 	/* Nothing may depend on the bytes past a frame's length. */
-	*frame = (struct can_frame){};
+	*frame = (struct co_frame){};
 	memset(frame->data, 0xee, sizeof(frame->data));
 
 	text += strspn(text, " ");
 	for (digits = 0; hex_to_bin(*text) >= 0; digits++)
-		frame->can_id = frame->can_id << 4 | hex_to_bin(*text++);
+		frame->id = frame->id << 4 | hex_to_bin(*text++);
 	if (digits == 8)
-		frame->can_id |= CAN_EFF_FLAG;
+		frame->id |= CAN_EFF_FLAG;
 
 	for (; *text && *text != ','; text++) {
 		if (*text == 'R') {
-			frame->can_id |= CAN_RTR_FLAG;
+			frame->id |= CAN_RTR_FLAG;
 		} else if (*text == '.') {
 			while (frame->len < CAN_MAX_DLEN)
 				frame->data[frame->len++] = 0;
@@ -78,11 +78,11 @@ static const char *parse_frame(struct kunit *t, const char *text, struct can_fra
 
 void receive(struct kunit *t, const char *frames)
 {
-	struct can_frame frame;
+	struct co_frame frame;
 
 	while (*frames) {
 		frames = parse_frame(t, frames, &frame);
-		receive_bits(t, frame.can_id, frame.len, le64_to_cpup((__le64 *)frame.data));
+		receive_bits(t, frame.id, frame.len, le64_to_cpup((__le64 *)frame.data));
 	}
 }
 
@@ -171,7 +171,7 @@ void expect_text(struct kunit *t, const char *where, const char *got, const char
 void expect_sent(struct kunit *t, const char *where, const char *frames)
 {
 	struct rig *rig = rig_in(t);
-	struct can_frame frame;
+	struct co_frame frame;
 	u32 i;
 
 	text_clear(&got_text);
@@ -213,9 +213,9 @@ void expect_events(struct kunit *t, const char *where, const char *events)
 
 		text_add(&got_text, "%s", i ? ", " : "");
 		text_add_event(&got_text, &logged->event);
-		if (logged->client != CO_NOBODY)
+		if (logged->app != CO_NOBODY)
 			text_add(&got_text, " %s %u", logged->event.token ? "to" : "from",
-				 logged->client);
+				 logged->app);
 	}
 	expect_text(t, where, got_text.chars, events);
 	rig->event_count = 0;

@@ -13,14 +13,9 @@ bool rig_may_allocate(void)
 	return !rig_failing_allocation || --rig_failing_allocation;
 }
 
-static struct rig *rig_of(struct co_node *node)
+static bool rig_send(void *owner, const struct co_frame *frame, bool bulk)
 {
-	return container_of(node, struct rig, node);
-}
-
-static bool rig_send(struct co_node *node, const struct can_frame *frame, bool bulk)
-{
-	struct rig *rig = rig_of(node);
+	struct rig *rig = owner;
 
 	if (!rig->room || (bulk && rig->refuses_bulk)) {
 		rig->refused++;
@@ -36,29 +31,33 @@ static bool rig_send(struct co_node *node, const struct can_frame *frame, bool b
 	return true;
 }
 
-static void rig_route(struct co_node *node, unsigned int route, bool wanted)
+static void rig_route(void *owner, unsigned int route, bool wanted)
 {
-	rig_of(node)->routes[route] = wanted;
+	struct rig *rig = owner;
+
+	rig->routes[route] = wanted;
 }
 
-static void rig_event(struct co_node *node, const struct canopen_event *event, u8 client)
+static void rig_event(void *owner, const struct canopen_event *event, u8 app)
 {
-	struct rig *rig = rig_of(node);
+	struct rig *rig = owner;
 
 	rig_require(rig, event->time_ns == rig->now, "an event has the wrong time");
 	if (event->type >= CANOPEN_EVENT_UPLOAD) {
-		rig_require(rig, client < CANOPEN_FILES_MAX, "a request is for nobody");
+		rig_require(rig, app < CANOPEN_FILES_MAX, "a request is for nobody");
 		rig_require(rig, event->token, "a request has no token");
 		rig->tokens[++rig->requests % RIG_TOKENS] = event->token;
 	}
 	if (rig->event_count < RIG_EVENTS)
-		rig->events[rig->event_count] = (struct rig_event){ *event, client };
+		rig->events[rig->event_count] = (struct rig_event){ *event, app };
 	rig->event_count++;
 }
 
-static u64 rig_utc_ms(struct co_node *node)
+static u64 rig_utc_ms(void *owner)
 {
-	return rig_of(node)->utc_offset_ms + div_u64(node->now, NSEC_PER_MSEC);
+	struct rig *rig = owner;
+
+	return rig->utc_offset_ms + div_u64(rig->node.now, NSEC_PER_MSEC);
 }
 
 static const struct co_ops rig_ops = {
@@ -70,11 +69,11 @@ static const struct co_ops rig_ops = {
 
 static void rig_receive(struct rig *rig, const struct rig_step *step)
 {
-	struct can_frame frame = { .can_id = step->key, .len = step->flags };
+	struct co_frame frame = { .id = step->key, .len = step->flags };
 	__le64 data = cpu_to_le64(step->data);
 
 	memcpy(frame.data, &data, sizeof(data));
-	if (rig->routes[co_route(frame.can_id)])
+	if (rig->routes[co_route(frame.id)])
 		co_receive(&rig->node, &frame);
 }
 
@@ -125,7 +124,7 @@ static void rig_unstage(struct rig *rig)
 		co_value_put(&rig->node.heap, &rig->batch[--rig->staged].value);
 }
 
-static u32 rig_commit(struct rig *rig, u8 client)
+static u32 rig_commit(struct rig *rig, u8 app)
 {
 	struct co_node *node = &rig->node;
 	u32 abort;
@@ -133,9 +132,9 @@ static u32 rig_commit(struct rig *rig, u8 client)
 	if (rig->staged && rig->batch[0].flags & CANOPEN_VALUE_STORED)
 		abort = co_store_batch(node, rig->batch, rig->staged, &rig->failed_record);
 	else
-		abort = co_write_batch(node, client, rig->batch, rig->staged, &rig->failed_record);
+		abort = co_write_batch(node, app, rig->batch, rig->staged, &rig->failed_record);
 	if (!abort)
-		co_watchdog_feed(node, client);
+		co_watchdog_feed(node, app);
 	rig_unstage(rig);
 	return abort;
 }
@@ -144,7 +143,7 @@ static int rig_set_watchdog(struct rig *rig, const struct rig_step *step)
 {
 	struct canopen_watchdog settings = { step->number, step->key, step->flags };
 
-	return co_watchdog_set(&rig->node, step->client, &settings);
+	return co_watchdog_set(&rig->node, step->app, &settings);
 }
 
 static int rig_emcy(struct rig *rig, const struct rig_step *step)
@@ -166,12 +165,13 @@ static int rig_act_on_entry(struct rig *rig, const struct rig_step *step)
 	if (co_dict_lookup(rig->node.dict, step->key, &entry))
 		return -ENOENT;
 	if (step->op == RIG_CLAIM)
-		return co_client_claim(&rig->node, step->client, entry, step->flags, step->number);
+		return co_application_claim(&rig->node, step->app, entry, step->flags,
+					    step->number);
 	entry->change_mask = step->data;
 	return 0;
 }
 
-static long rig_act_as_client(struct rig *rig, const struct rig_step *step)
+static long rig_act_as_application(struct rig *rig, const struct rig_step *step)
 {
 	struct co_node *node = &rig->node;
 
@@ -179,21 +179,21 @@ static long rig_act_as_client(struct rig *rig, const struct rig_step *step)
 	case RIG_STAGE:
 		return rig_stage(rig, step);
 	case RIG_COMMIT:
-		return rig_commit(rig, step->client);
+		return rig_commit(rig, step->app);
 	case RIG_WATCH:
-		node->clients.wanted_events = step->key;
+		co_applications_want(node, step->key);
 		return 0;
 	case RIG_REPLY:
-		return co_client_reply(node, step->client,
+		return co_application_reply(node, step->app,
 				       rig->tokens[(rig->requests - step->number) % RIG_TOKENS],
 				       step->key);
 	case RIG_ROLES:
-		return co_client_set_roles(node, step->client, step->flags);
+		return co_application_set_roles(node, step->app, step->flags);
 	case RIG_READY:
-		co_client_ready(node, step->client);
+		co_application_ready(node, step->app);
 		return 0;
 	case RIG_CLOSE:
-		co_client_gone(node, step->client);
+		co_application_gone(node, step->app);
 		return 0;
 	case RIG_WATCHDOG:
 		return rig_set_watchdog(rig, step);
@@ -215,7 +215,7 @@ static int rig_act_on_dictionary(struct rig *rig, const struct rig_step *step)
 
 	switch (step->op) {
 	case RIG_DEFINE:
-		return rig_define(rig, step->key, step->client, step->flags, step->data,
+		return rig_define(rig, step->key, step->app, step->flags, step->data,
 				  step->number);
 	case RIG_LIMITS:
 		return rig_limit(rig, step->key, step->number, step->data);
@@ -258,15 +258,12 @@ static int rig_act_on_link(struct rig *rig, const struct rig_step *step)
 			co_power_off(node);
 		break;
 	case RIG_SET_ID:
-		if (node->state != CANOPEN_STATE_INITIALISING)
-			return -EBUSY;
-		co_node_set_id(node, step->key);
-		break;
+		return co_node_set_id(node, step->key);
 	case RIG_TIME_INTERVAL:
 		co_time_set_interval(node, step->key);
 		break;
 	case RIG_TOLERATE:
-		node->tolerances = step->key;
+		co_node_set_tolerances(node, step->key);
 		break;
 	case RIG_UTC:
 		rig->utc_offset_ms = step->data - div_u64(rig->now, NSEC_PER_MSEC);
@@ -289,7 +286,7 @@ long rig_do(struct rig *rig, struct rig_step step)
 	if (step.op < RIG_STAGE)
 		result = rig_act_on_link(rig, &step);
 	else if (step.op < RIG_DEFINE)
-		result = rig_act_as_client(rig, &step);
+		result = rig_act_as_application(rig, &step);
 	else
 		result = rig_act_on_dictionary(rig, &step);
 	/* Time alone is no visit. */
@@ -309,13 +306,13 @@ int rig_init(struct rig *rig)
 	rig_failing_allocation = 0;
 	rig->now = NSEC_PER_SEC;
 	rig->room = RIG_UNLIMITED;
-	err = co_node_init(&rig->node, &rig_ops, RIG_NODE_ID);
+	err = co_node_init(&rig->node, &rig_ops, rig, RIG_NODE_ID);
 	if (err)
 		return err;
 	rig_define_standard(rig);
 	err = RIG_DO(rig, RIG_LOAD);
 	if (err)
-		co_node_destroy(&rig->node);
+		co_dict_free(rig->node.dict);
 	else
 		RIG_DO(rig, RIG_POWER, .flags = true);
 	return err;
@@ -329,6 +326,6 @@ void rig_destroy(struct rig *rig)
 	RIG_DO(rig, RIG_POWER, .flags = false);
 	co_routes_clear(&rig->node);
 	rig_require(rig, !memchr(rig->routes, true, sizeof(rig->routes)), "a route was left");
-	co_node_destroy(&rig->node);
+	co_dict_free(rig->node.dict);
 	rig_require(rig, !atomic_long_read(&rig->node.heap.bytes), "a value leaked");
 }

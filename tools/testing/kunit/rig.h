@@ -7,7 +7,9 @@
 #ifndef RIG_H
 #define RIG_H
 
-#include "../../../kernel/engine/node.h"
+#include <uapi/linux/can.h>
+
+#include "../../../kernel/engine/state.h"
 
 #define RIG_NODE_ID	5
 #define RIG_ROWS	8192
@@ -33,21 +35,21 @@ enum rig_op {
 	RIG_FAIL_ALLOCATION,	/* key: which one from now, or 0 for none */
 
 	RIG_STAGE,		/* key, flags, number: size, data: the value's first bytes */
-	RIG_COMMIT,		/* client: writes what is staged, and feeds the watchdog */
+	RIG_COMMIT,		/* app: writes what is staged, and feeds the watchdog */
 	RIG_WATCH,		/* key: CANOPEN_EVENT_BIT() of the events to log */
-	RIG_CLAIM,		/* client, key, flags, number: ms */
-	RIG_REPLY,		/* client, key: abort code, number: requests since that one */
-	RIG_ROLES,		/* client, flags */
-	RIG_READY,		/* client */
-	RIG_CLOSE,		/* client */
-	RIG_WATCHDOG,		/* client, flags, key: SYNCs, number: us */
+	RIG_CLAIM,		/* app, key, flags, number: ms */
+	RIG_REPLY,		/* app, key: abort code, number: requests since that one */
+	RIG_ROLES,		/* app, flags */
+	RIG_READY,		/* app */
+	RIG_CLOSE,		/* app */
+	RIG_WATCHDOG,		/* app, flags, key: SYNCs, number: us */
 	RIG_RAISE,		/* key: code, flags: register bits, number: flags, data */
 	RIG_CLEAR,		/* key: code, data */
 	RIG_NMT,		/* key: command */
 	RIG_TRIGGER,		/* key: a TPDO's number */
 	RIG_CHANGE_MASK,	/* key, data */
 
-	RIG_DEFINE,		/* key, client: type, flags, number: capacity, data: default */
+	RIG_DEFINE,		/* key, app: type, flags, number: capacity, data: default */
 	RIG_LIMITS,		/* key, number: low, data: high */
 	RIG_OMIT,		/* key: first, number: last */
 	RIG_LOAD,		/* replaces the dictionary of a node that is off */
@@ -56,7 +58,7 @@ enum rig_op {
 
 struct rig_step {
 	u8 op;
-	u8 client;
+	u8 app;
 	u16 flags;
 	u32 key;
 	u64 number;
@@ -80,7 +82,7 @@ struct rig_row {
 
 struct rig_event {
 	struct canopen_event event;
-	u8 client;
+	u8 app;
 };
 
 struct rig {
@@ -107,7 +109,7 @@ struct rig {
 	u32 frame_count;
 	u32 event_count;
 	u32 row_count;
-	struct can_frame frames[RIG_FRAMES];
+	struct co_frame frames[RIG_FRAMES];
 	struct rig_event events[RIG_EVENTS];
 	struct rig_row rows[RIG_ROWS];
 };
@@ -135,7 +137,7 @@ static inline u8 rig_pattern(u32 offset)
 
 /* rig_checks.c */
 void rig_require(struct rig *rig, bool holds, const char *otherwise);
-void rig_check_frame(struct rig *rig, const struct can_frame *frame);
+void rig_check_frame(struct rig *rig, const struct co_frame *frame);
 void rig_check_node(struct rig *rig);
 void rig_check_dictionary(struct rig *rig);
 

@@ -10,10 +10,10 @@ void rig_require(struct rig *rig, bool holds, const char *otherwise)
 		rig->fault = otherwise;
 }
 
-void rig_check_frame(struct rig *rig, const struct can_frame *frame)
+void rig_check_frame(struct rig *rig, const struct co_frame *frame)
 {
 	const struct co_node *node = &rig->node;
-	canid_t id = frame->can_id;
+	canid_t id = frame->id;
 
 	rig_require(rig, node->powered, "a node that is off sent a frame");
 	rig_require(rig, node->bus.state < CANOPEN_BUS_OFF, "a frame went to a dead bus");
@@ -82,7 +82,7 @@ void rig_check_dictionary(struct rig *rig)
 	}
 	rig_require(rig, present == dict->present_bytes && stored == dict->stored_bytes,
 		    "the sum of the values' lengths is wrong");
-	rig_require(rig, claims == rig->node.clients.claims, "the count of claims is wrong");
+	rig_require(rig, claims == rig->node.apps.claims, "the count of claims is wrong");
 
 	for (i = 0; i < dict->server_count; i++) {
 		const struct co_sdo *server = &dict->servers[i];

@@ -130,8 +130,8 @@ void rig_omit(struct rig *rig, u32 first, u32 last)
 /* It is valid and event-driven, and maps nothing. */
 static void rig_define_pdo(struct rig *rig, u16 index, u32 function_code)
 {
-	u32 key = CANOPEN_KEY(index, 0), mapping = CANOPEN_KEY(index + CO_MAPPING_OFFSET, 0);
-	bool transmit = index >= CO_TPDO_INDEX;
+	u32 key = CANOPEN_KEY(index, 0), mapping = CANOPEN_KEY(index + CANOPEN_MAPPING_OFFSET, 0);
+	bool transmit = index >= CANOPEN_INDEX_TPDO;
 	unsigned int i;
 
 	rig_define(rig, key, U8, RO, transmit ? 6 : 5, 0);
@@ -150,9 +150,9 @@ void rig_define_standard(struct rig *rig)
 	unsigned int i, j;
 
 	for (i = 0; i < STANDARD_PDOS; i++)
-		rig_define_pdo(rig, CO_RPDO_INDEX + i, 0x200 + 0x100 * i);
+		rig_define_pdo(rig, CANOPEN_INDEX_RPDO + i, 0x200 + 0x100 * i);
 	for (i = 0; i < STANDARD_PDOS; i++)
-		rig_define_pdo(rig, CO_TPDO_INDEX + i, 0x180 + 0x100 * i);
+		rig_define_pdo(rig, CANOPEN_INDEX_TPDO + i, 0x180 + 0x100 * i);
 	for (i = 0; i < ARRAY_SIZE(rig_standard); i++)
 		for (j = 0; j <= rig_standard[i].more; j++)
 			rig_define(rig, rig_standard[i].key + j, rig_standard[i].type,
@@ -198,7 +198,7 @@ int rig_upload(struct rig *rig, const struct rig_row *rows, u32 count, const cha
 	u32 i;
 
 	*why = "the node cannot take a dictionary";
-	if (!count || rig->node.powered || rig->node.clients.claims)
+	if (!count || rig->node.powered || rig->node.apps.claims)
 		return -EBUSY;
 	if (rig_recorder)
 		rig_recorder->upload(rows, count);

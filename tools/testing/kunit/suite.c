@@ -64,11 +64,11 @@ void forget(struct kunit *t)
 bool take_frame(struct kunit *t, canid_t id, u64 *data)
 {
 	struct rig *rig = rig_in(t);
-	struct can_frame *end = rig->frames + min_t(u32, rig->frame_count, RIG_FRAMES);
-	struct can_frame *frame = end;
+	struct co_frame *end = rig->frames + min_t(u32, rig->frame_count, RIG_FRAMES);
+	struct co_frame *frame = end;
 
 	while (frame > rig->frames) {
-		if ((--frame)->can_id != id)
+		if ((--frame)->id != id)
 			continue;
 		*data = co_frame_bits(frame);
 		memmove(frame, frame + 1, (end - frame - 1) * sizeof(*frame));
@@ -143,7 +143,7 @@ u32 store_value(struct kunit *t, u32 key, u64 value, u8 flags)
 
 void watch(struct kunit *t, enum canopen_event_type type)
 {
-	DO(t, RIG_WATCH, .key = node_in(t)->clients.wanted_events | CANOPEN_EVENT_BIT(type));
+	DO(t, RIG_WATCH, .key = node_in(t)->apps.wanted_events | CANOPEN_EVENT_BIT(type));
 }
 
 long raise_error(struct kunit *t, u16 code)
@@ -163,9 +163,9 @@ void attach_agent(struct kunit *t)
 }
 
 /* Answers the latest request. */
-long reply(struct kunit *t, u8 client, u32 abort)
+long reply(struct kunit *t, u8 app, u32 abort)
 {
-	return DO(t, RIG_REPLY, client, .key = abort);
+	return DO(t, RIG_REPLY, app, .key = abort);
 }
 
 void define(struct kunit *t, u32 key, u8 type, u16 flags, u64 value)

@@ -18,7 +18,7 @@
 #define MS(count)	((u64)(count) * NSEC_PER_MSEC)
 #define SECONDS(count)	((u64)(count) * NSEC_PER_SEC)
 
-/* Clients. */
+/* Applications. */
 #define APP	1
 #define OTHER	2
 #define AGENT	3
@@ -91,7 +91,7 @@ void watch(struct kunit *t, enum canopen_event_type type);
 long raise_error(struct kunit *t, u16 code);
 void clear_error(struct kunit *t, u16 code);
 void attach_agent(struct kunit *t);
-long reply(struct kunit *t, u8 client, u32 abort);
+long reply(struct kunit *t, u8 app, u32 abort);
 
 /* Another dictionary. Loading boots the node again, and empties the logs. */
 void define(struct kunit *t, u32 key, u8 type, u16 flags, u64 value);

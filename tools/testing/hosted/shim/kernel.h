@@ -59,6 +59,7 @@ typedef __s64 s64;
 #define div64_u64(a, b)			((u64)(a) / (u64)(b))
 #define div_u64(a, b)			((u64)(a) / (u32)(b))
 #define ilog2(a)			(63 - __builtin_clzll(a))
+#define fls64(a)			(ilog2(a) + 1)
 #define lower_32_bits(a)		((u32)(a))
 #define cpu_to_le32(a)			htole32(a)
 #define cpu_to_le64(a)			htole64(a)

@@ -116,13 +116,13 @@ static void tokens_wrap(struct kunit *t)
 	attach_agent(t);
 	DO(t, RIG_CLAIM, APP, CANOPEN_CLAIM_UPLOAD, BYTE);
 	for (i = 0; i < ARRAY_SIZE(widths); i++) {
-		node_in(t)->clients.requests = co_low_bits(widths[i]) - 1;
+		node_in(t)->apps.requests = co_low_bits(widths[i]) - 1;
 		receive(t, "605#40 0120 00.., 605#40 0120 00..");
 		EXPECT_EQ(t, DO(t, RIG_REPLY, APP, .number = 1), -ESTALE);
 		EXPECT_EQ(t, reply(t, APP, 0), 0);
 		EXPECT_SENT(t, "585#4F 0120 00..");
 
-		node_in(t)->clients.requests = co_low_bits(widths[i]);
+		node_in(t)->apps.requests = co_low_bits(widths[i]);
 		write_value(t, 0x101001, 0x65766173);
 		EXPECT_EQ(t, reply(t, AGENT, 0), 0);
 	}
