@@ -21,8 +21,10 @@ int canopen_fail_key(int error, int key, const char *format, ...)
 	va_end(arguments);
 	if (key == NO_KEY)
 		return canopen_fail(error, "%s", cause);
-	return canopen_fail(error, "%04X:%02X: %s", CANOPEN_KEY_INDEX(key),
-			    CANOPEN_KEY_SUBINDEX(key), cause);
+	canopen_fail(error, "%04X:%02X: %s", CANOPEN_KEY_INDEX(key), CANOPEN_KEY_SUBINDEX(key),
+		     cause);
+	canopen_fail_details(key, 0);
+	return -error;
 }
 
 int canopen_check_key(int key)
@@ -53,38 +55,31 @@ static const char *plain_cause(int error)
 	}
 }
 
-/* The kernel begins with "6041:00: " wherever it knows the entry. Returns that key, or NO_KEY. */
-static int take_key(const char **cause)
-{
-	unsigned int index, subindex;
-	int length = 0;
-
-	if (sscanf(*cause, "%4X:%2X: %n", &index, &subindex, &length) != 2 || !length)
-		return NO_KEY;
-	*cause += length;
-	return CANOPEN_KEY(index, subindex);
-}
-
 int canopen_device_fail(struct canopen_device *device, const int *keys, size_t count)
 {
 	struct canopen_failure failure = {};
 	int error = errno, key = count == 1 ? keys[0] : NO_KEY;
 	const char *cause = plain_cause(error);
+	uint32_t abort_code = 0;
 
 	if (error != EINTR && !ioctl(device->fd, CANOPEN_IOC_GET_FAILURE, &failure) &&
 	    (int)failure.error == error && failure.message[0]) {
-		int ours = failure.record < count ? keys[failure.record] : key, named;
-		const char *told = failure.message;
+		int ours = failure.record < count ? keys[failure.record] : key;
+		int named = NO_KEY;
 
 		failure.message[sizeof(failure.message) - 1] = '\0';
-		named = take_key(&told);
+		if (failure.cause_offset)
+			named = CANOPEN_KEY(failure.index, failure.subindex);
 		/* A failure about some other entry is that of another thread. */
 		if (named == NO_KEY || ours == NO_KEY || named == ours) {
-			cause = told;
+			cause = failure.message + strnlen(failure.message, failure.cause_offset);
+			abort_code = failure.abort_code;
 			key = named == NO_KEY ? ours : named;
 		}
 	}
-	return canopen_fail_key(error, key, "%s", cause);
+	canopen_fail_key(error, key, "%s", cause);
+	canopen_fail_details(key, abort_code);
+	return -error;
 }
 
 int canopen_device_call(struct canopen_device *device, unsigned long request, const void *argument,
@@ -157,6 +152,8 @@ struct canopen_device *canopen_open(const char *name, unsigned int flags)
 		return NULL;
 	}
 	pthread_mutex_init(&device->names_lock, NULL);
+	pthread_mutex_init(&device->sharing_lock, NULL);
+	device->queue_size = CANOPEN_QUEUE_DEFAULT;
 	device->read_only = flags & CANOPEN_OPEN_READ_ONLY;
 	device->fd = open_path(name, device->read_only);
 	result = device->fd < 0 ? device->fd : silence(device, name);
@@ -176,6 +173,7 @@ void canopen_close(struct canopen_device *device)
 		close(device->fd);
 	canopen_dictionary_free(device->names);
 	pthread_mutex_destroy(&device->names_lock);
+	pthread_mutex_destroy(&device->sharing_lock);
 	free(device);
 }
 

@@ -6,10 +6,18 @@
 #include <canopen/device.h>
 #include <pthread.h>
 
-#include "fail.h"
+#include "../fail.h"
 #include "number.h"
 
 #define NO_KEY (-1)
+
+struct profile;
+
+/* What the profiles on a handle need of its events. All zeros if it has none. */
+struct event_needs {
+	uint32_t types;
+	uint32_t queue_size;
+};
 
 struct canopen_device {
 	int fd;
@@ -17,7 +25,16 @@ struct canopen_device {
 	pthread_mutex_t names_lock;	/* guards the two below */
 	struct canopen_dictionary *names;
 	uint32_t names_generation;
+
+	pthread_mutex_t sharing_lock;	/* guards the four below */
+	struct profile *profiles;	/* a list, oldest first */
+	struct event_needs needs;
+	struct canopen_filter filter;	/* the application's own */
+	uint32_t queue_size;		/* as the kernel has it */
 };
+
+/* Gives the handle the events of @needs, besides those that the application has asked for. */
+int canopen_device_set_needs_locked(struct canopen_device *device, struct event_needs needs);
 
 /* As canopen_fail(), with the entry in front of the message unless it is NO_KEY. */
 __attribute__((cold, format(printf, 3, 4)))

@@ -2,19 +2,64 @@
 /* Events, claims and replies. */
 #include <canopen/event.h>
 #include <limits.h>
+#include <linux/canopen_protocol.h>
 #include <poll.h>
-#include <time.h>
+#include <sys/param.h>
 #include <unistd.h>
 
+#include "clock.h"
 #include "device.h"
 
-#define NS_PER_S	1000000000LL
 /* Keeps sums of times from overflowing, in a 32-bit time_t too. */
 #define LONGEST_WAIT_NS	(INT32_MAX * NS_PER_S)
 
+/* The kernel has one filter for a handle, which must serve the application and every profile. */
+static int apply_filter(struct canopen_device *device, struct canopen_filter filter,
+			struct event_needs needs)
+{
+	bool well_formed = !filter.last_index || filter.first_index <= filter.last_index;
+	int result;
+
+	/* A malformed range stays as it is, for the kernel to refuse. */
+	if (needs.types & CANOPEN_EVENT_BIT(CANOPEN_EVENT_WRITE) && well_formed) {
+		filter.first_index = MIN(filter.first_index, CANOPEN_INDEX_PROFILE);
+		if (filter.last_index)
+			filter.last_index = MAX(filter.last_index, CANOPEN_INDEX_PROFILE_LAST);
+	}
+	filter.types |= needs.types;
+	if ((filter.queue_size ?: device->queue_size) < needs.queue_size)
+		filter.queue_size = needs.queue_size;
+
+	result = canopen_device_call(device, CANOPEN_IOC_SET_FILTER, &filter, NO_KEY);
+	if (!result && filter.queue_size)
+		device->queue_size = filter.queue_size;
+	return result;
+}
+
+int canopen_device_set_needs_locked(struct canopen_device *device, struct event_needs needs)
+{
+	int result = apply_filter(device, device->filter, needs);
+
+	if (!result)
+		device->needs = needs;
+	return result;
+}
+
 int canopen_set_filter(struct canopen_device *device, const struct canopen_filter *filter)
 {
-	return canopen_device_call(device, CANOPEN_IOC_SET_FILTER, filter, NO_KEY);
+	int result;
+
+	if (!filter)
+		return canopen_fail(EFAULT, "the filter is NULL");
+	pthread_mutex_lock(&device->sharing_lock);
+	result = apply_filter(device, *filter, device->needs);
+	if (!result) {
+		device->filter = *filter;
+		/* Setting the length again could lose queued events. */
+		device->filter.queue_size = 0;
+	}
+	pthread_mutex_unlock(&device->sharing_lock);
+	return result;
 }
 
 int canopen_subscribe(struct canopen_device *device, uint32_t types)
@@ -22,14 +67,6 @@ int canopen_subscribe(struct canopen_device *device, uint32_t types)
 	const struct canopen_filter filter = { .types = types };
 
 	return canopen_set_filter(device, &filter);
-}
-
-static int64_t now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NS_PER_S + now.tv_nsec;
 }
 
 /* Returns as poll() does. A negative deadline never comes. */

@@ -13,5 +13,6 @@
 #include <canopen/io.h>
 #include <canopen/link.h>
 #include <canopen/names.h>
+#include <canopen/profile.h>
 
 #endif

@@ -4,6 +4,7 @@
 #define CANOPEN_DRIVE_H
 
 #include <canopen/device.h>
+#include <linux/canopen_protocol.h>
 #include <stdbool.h>
 
 #ifdef __cplusplus
@@ -22,8 +23,8 @@ extern "C" {
  * The hardware counts in encoder increments, seconds and thousandths of the rated torque, in the
  * motor's own direction. The drive applies the factor group, the polarity and the home offset.
  */
-#define CANOPEN_DRIVE_AXES_MAX		8
-#define CANOPEN_DRIVE_AXIS_STRIDE	0x800	/* between the objects of two axes */
+#define CANOPEN_DRIVE_AXES_MAX		CANOPEN_LOGICAL_DEVICES
+#define CANOPEN_DRIVE_AXIS_STRIDE	CANOPEN_LOGICAL_DEVICE_STRIDE	/* between two axes */
 
 /* The events that a drive needs. */
 #define CANOPEN_DRIVE_EVENTS							\
@@ -177,8 +178,9 @@ struct canopen_drive;
 
 /**
  * canopen_drive_new() - make a drive of a node
- * @device: the handle, which must outlive the drive. It is subscribed to %CANOPEN_DRIVE_EVENTS,
- *	and claims downloads of the mode, the homing method and the option codes.
+ * @device: the handle, which must outlive the drive. Until then it also gets
+ *	%CANOPEN_DRIVE_EVENTS, and claims downloads of the mode, the homing method and the
+ *	option codes.
  * @hardware: is copied
  * @context: passed to its functions
  *
@@ -198,7 +200,7 @@ CANOPEN_API void canopen_drive_free(struct canopen_drive *drive);
 
 /**
  * canopen_drive_run() - wait for the master or the end of a period, then take a step
- * @drive: the drive, which takes all of the handle's events
+ * @drive: the drive. The call takes all of the handle's events, and serves its other profiles too.
  * @period_ns: the longest time between two steps
  *
  * Return: 0, -EINTR after a signal, or another negative errno, as from canopen_drive_step().

@@ -14,7 +14,8 @@ extern "C" {
  * @device: the handle
  * @types: CANOPEN_EVENT_BIT() of each type, or %CANOPEN_EVENTS_ALL
  *
- * Requests and overflows need no subscription.
+ * Requests and overflows need no subscription. The events that the handle's profiles need come
+ * as well.
  *
  * Return: 0 or a negative errno.
  */
@@ -23,7 +24,8 @@ CANOPEN_API int canopen_subscribe(struct canopen_device *device, uint32_t types)
 /**
  * canopen_set_filter() - as canopen_subscribe(), with a queue length and a range of objects
  * @device: the handle
- * @filter: replaces the present one
+ * @filter: replaces the present one. While the handle has profiles, it is widened to their
+ *	events, objects and queue length.
  *
  * Return: 0 or a negative errno.
  */

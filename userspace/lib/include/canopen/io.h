@@ -116,8 +116,9 @@ struct canopen_io;
 
 /**
  * canopen_io_new() - make an I/O module of a node
- * @device: the handle, which must outlive the module. It is subscribed to %CANOPEN_IO_EVENTS, and
- *	claims uploads of 6422h. The change masks of the inputs become the module's.
+ * @device: the handle, which must outlive the module. Until then it also gets
+ *	%CANOPEN_IO_EVENTS, and claims uploads of 6422h. The change masks of the inputs become
+ *	the module's.
  * @hardware: is copied
  * @context: passed to its functions
  *
@@ -135,7 +136,7 @@ CANOPEN_API void canopen_io_free(struct canopen_io *io);
 
 /**
  * canopen_io_run() - wait for the master, a filter or the end of a period, then take a step
- * @io: the module, which takes all of the handle's events
+ * @io: the module. The call takes all of the handle's events, and serves its other profiles too.
  * @period_ns: the longest time between two steps
  *
  * Return: -EINTR after a signal, or as canopen_io_step().

@@ -3,11 +3,12 @@
 #include <canopen/dictionary.h>
 #include <canopen/event.h>
 #include <endian.h>
+#include <linux/canopen_protocol.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "binding.h"
-#include "fail.h"
+#include "profile/profile.h"
 
 #define CHOICE_TIMEOUT_MS 1000
 
@@ -142,7 +143,7 @@ int cia402_bind(struct cia402_binding *binding, struct canopen_device *device, u
 {
 	*binding = (struct cia402_binding){
 		.device = device,
-		.key_offset = CANOPEN_KEY(axis * CANOPEN_DRIVE_AXIS_STRIDE, 0),
+		.key_offset = CANOPEN_KEY(axis * CANOPEN_LOGICAL_DEVICE_STRIDE, 0),
 	};
 	for (int object = 0; object < CIA402_OBJECTS; object++) {
 		int result = find_entry(binding, object);
@@ -198,12 +199,8 @@ unsigned int cia402_collect(struct cia402_binding *binding, const struct cia402_
 		*published = value;
 		value = clamp(convert(value, cia402_objects[object].type, entry->type), entry->low,
 			      entry->high);
-		records[count++] = (struct canopen_value){
-			.index = CANOPEN_KEY_INDEX(key),
-			.subindex = CANOPEN_KEY_SUBINDEX(key),
-			.size = entry->type.size,
-			.number = htole64(low_bits(entry->type, value)),
-		};
+		records[count++] = profile_record(key, entry->type.size,
+						  low_bits(entry->type, value), 0);
 	}
 	binding->publish_all = false;
 	return count;

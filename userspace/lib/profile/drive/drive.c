@@ -1,23 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* A drive: carries events and feedback to the axes, and their results to node and hardware. */
 #include <canopen/event.h>
+#include <linux/canopen_protocol.h>
 #include <stdlib.h>
-#include <string.h>
-#include <time.h>
-#include <unistd.h>
 
 #include "binding.h"
-#include "fail.h"
+#include "profile/profile.h"
 
-#define NS_PER_S		1000000000LL
-#define FIRST_KEY		CANOPEN_KEY(0x6000, 0)
+#define FIRST_KEY		CANOPEN_KEY(CANOPEN_INDEX_PROFILE, 0)
 #define AXIS_KEYS		CANOPEN_KEY(CANOPEN_DRIVE_AXIS_STRIDE, 0)
 #define KNOWN_FLAGS		(CANOPEN_DRIVE_PLAIN_VELOCITY | CANOPEN_DRIVE_FOLLOWING_FAULT)
 #define EMCY_COMMUNICATION	0x8100
 #define FAULTS_MAX		(CANOPEN_ERRORS_MAX / CANOPEN_DRIVE_AXES_MAX)
 #define QUEUE_SIZE		4096
-#define BURST			32	/* events in one read */
-#define BURSTS_MAX		32	/* before a step, so that a flood cannot starve the motor */
+#define HARDWARE_SIZE_1		(offsetof(struct canopen_drive_hardware, demand) + sizeof(void *))
 
 struct axis {
 	struct cia402_axis logic;
@@ -28,12 +24,11 @@ struct axis {
 };
 
 struct canopen_drive {
-	struct canopen_device *device;
+	struct profile base;
 	struct canopen_drive_hardware hardware;
 	void *context;
 	struct canopen_kept_failure failure;
 	bool step_due;		/* what comes next must not be mixed with what has come */
-	int64_t stepped_ns;	/* by canopen_drive_run() */
 	struct axis axes[CANOPEN_DRIVE_AXES_MAX];
 	struct axis *end;	/* of those that exist */
 };
@@ -63,10 +58,10 @@ static int check(struct canopen_drive *drive, int result)
 {
 	if (result >= 0 || drive->failure.error)
 		return result;
+	canopen_keep_failure(&drive->failure, result);
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		restart(drive, axis);
-	errno = -result;
-	return canopen_keep_failure(&drive->failure, result);
+	return canopen_fail_again(&drive->failure);
 }
 
 static bool has_announced(const struct axis *axis, uint16_t code)
@@ -77,19 +72,15 @@ static bool has_announced(const struct axis *axis, uint16_t code)
 	return false;
 }
 
-/* An error belongs to the node, so it ends when the last axis that has it is reset. */
+/* An error belongs to the node, so it ends only when no other axis or profile has it. */
 static int withdraw_faults(struct canopen_drive *drive, struct axis *axis)
 {
 	int result = 0;
 
 	while (!result && axis->announced_count) {
 		uint16_t code = axis->announced[--axis->announced_count];
-		bool shared = false;
 
-		for (struct axis *other = drive->axes; other < drive->end; other++)
-			shared |= has_announced(other, code);
-		if (!shared)
-			result = canopen_emcy_clear(drive->device, code);
+		result = canopen_profile_end_error(&drive->base, code);
 	}
 	return result;
 }
@@ -104,7 +95,8 @@ static int announce_fault(struct canopen_drive *drive, struct axis *axis)
 	if (axis->announced_count == FAULTS_MAX || has_announced(axis, fault->code))
 		return 0;
 	axis->announced[axis->announced_count++] = fault->code;
-	result = canopen_emcy_raise(drive->device, fault->code, fault->error_register, fault->data);
+	result = canopen_emcy_raise(drive->base.device, fault->code, fault->error_register,
+				    fault->data);
 	/* With no room for the error, the statusword and 603Fh still tell. */
 	return result == -ENOSPC ? 0 : result;
 }
@@ -113,18 +105,17 @@ static int publish(struct canopen_drive *drive)
 {
 	struct canopen_value records[CANOPEN_DRIVE_AXES_MAX * CIA402_OUTPUTS];
 	unsigned int count = 0;
-	int result = 0;
+	int result;
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		count += cia402_collect(&axis->binding, &axis->logic, records + count);
-	if (write(canopen_fd(drive->device), records, count * sizeof(*records)) < 0)
-		return canopen_fail(errno, "cannot write the drive's values: %s", strerror(errno));
+	result = canopen_profile_write(&drive->base, records, count);
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		result = result ?: announce_fault(drive, axis);
 	return result;
 }
 
-int canopen_drive_step(struct canopen_drive *drive, int64_t elapsed_ns)
+static int step(struct canopen_drive *drive, int64_t elapsed_ns)
 {
 	if (drive->failure.error)
 		return canopen_fail_again(&drive->failure);
@@ -180,7 +171,7 @@ static int take_write(struct canopen_drive *drive, const struct canopen_event *e
 	logic = &axis->logic;
 	if (drive->step_due ||
 	    (logic->written[object] && logic->value[OBJ_CONTROLWORD] != logic->last_controlword))
-		result = canopen_drive_step(drive, 0);
+		result = step(drive, 0);
 	cia402_write(logic, object, cia402_decode(&axis->binding, object, event->object.value));
 	drive->step_due = event->object.source != CANOPEN_SOURCE_RPDO &&
 			  (object == OBJ_CONTROLWORD || object == OBJ_MODE);
@@ -189,7 +180,7 @@ static int take_write(struct canopen_drive *drive, const struct canopen_event *e
 
 static int take_sync(struct canopen_drive *drive)
 {
-	int result = drive->step_due ? canopen_drive_step(drive, 0) : 0;
+	int result = drive->step_due ? step(drive, 0) : 0;
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		axis->logic.sync = true;
@@ -210,14 +201,14 @@ static int answer(struct canopen_drive *drive, const struct canopen_event *reque
 	value = cia402_decode(&axis->binding, object, request->object.value);
 	accept = cia402_accepts(&axis->logic, object, value) ||
 		 value == axis->binding.entries[object].default_value;
-	result = canopen_reply(drive->device, request, accept ? 0 : CANOPEN_ABORT_VALUE);
+	result = canopen_reply(drive->base.device, request, accept ? 0 : CANOPEN_ABORT_VALUE);
 	return result && result != -ESTALE ? result : 1;
 }
 
 /* An earlier command may yet switch the power on, so it is obeyed first. */
 static int lose_master(struct canopen_drive *drive, uint16_t code)
 {
-	int result = canopen_drive_step(drive, 0);
+	int result = step(drive, 0);
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		cia402_connection_lost(&axis->logic, code);
@@ -228,7 +219,7 @@ static int lose_master(struct canopen_drive *drive, uint16_t code)
 /* The application stalled, so its motors ran unattended and commands may have been lost. */
 static int fail_stalled(struct canopen_drive *drive)
 {
-	int result = canopen_drive_step(drive, 0);
+	int result = step(drive, 0);
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		if (cia402_powered(&axis->logic))
@@ -269,7 +260,7 @@ static int take_reset(struct canopen_drive *drive)
 		restart(drive, axis);
 		result = result ?: withdraw_faults(drive, axis);
 	}
-	return result ?: load(drive) ?: canopen_drive_step(drive, 0);
+	return result ?: load(drive) ?: step(drive, 0);
 }
 
 static int take_state(struct canopen_drive *drive, const struct canopen_event *event)
@@ -315,51 +306,76 @@ int canopen_drive_event(struct canopen_drive *drive, const struct canopen_event 
 	return check(drive, take_event(drive, event));
 }
 
-static int64_t now_ns(void)
+int canopen_drive_step(struct canopen_drive *drive, int64_t elapsed_ns)
 {
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NS_PER_S + now.tv_nsec;
+	return canopen_profile_step(&drive->base, elapsed_ns);
 }
 
 int canopen_drive_run(struct canopen_drive *drive, int64_t period_ns)
 {
-	int64_t last_ns = drive->stepped_ns ?: now_ns(), wait_ns;
-	struct canopen_event events[BURST];
-	int count = BURST;
-
-	if (period_ns <= 0)
-		return canopen_fail(EINVAL, "the period must be above zero");
-	wait_ns = period_ns - (now_ns() - last_ns);
-	for (int bursts = 0; count == BURST && bursts < BURSTS_MAX; bursts++) {
-		count = canopen_read_events(drive->device, events, BURST,
-					    bursts || wait_ns < 0 ? 0 : wait_ns);
-		if (count < 0)
-			return count == -EINTR ? count : check(drive, count);
-		for (int i = 0; i < count; i++) {
-			int result = canopen_drive_event(drive, &events[i]);
-
-			if (result < 0)
-				return result;
-		}
-	}
-	drive->stepped_ns = now_ns();
-	return canopen_drive_step(drive, drive->stepped_ns - last_ns);
+	/* A drive's first period begins with this call, not with a step. */
+	if (!drive->base.stepped_ns)
+		drive->base.stepped_ns = now_ns();
+	return canopen_profile_run(&drive->base, period_ns);
 }
 
-static int check_hardware(const struct canopen_drive_hardware *hardware)
+static struct canopen_drive *drive_of(const struct profile *profile)
 {
-	const char *bytes = (const char *)hardware;
+	return profile_owner(profile, struct canopen_drive);
+}
 
-	if (!hardware || hardware->size < sizeof(*hardware))
-		return canopen_fail(EINVAL, "the hardware's size is not set");
-	for (size_t i = sizeof(*hardware); i < hardware->size; i++)
-		if (bytes[i])
-			return canopen_fail(E2BIG, "the hardware needs a newer libcanopen");
-	if (hardware->flags & ~KNOWN_FLAGS)
-		return canopen_fail(EINVAL, "unknown flags %#x", hardware->flags);
-	if (!hardware->sense || !hardware->demand)
+static int drive_event(struct profile *profile, const struct canopen_event *event)
+{
+	return canopen_drive_event(drive_of(profile), event);
+}
+
+static int drive_step(struct profile *profile, int64_t elapsed_ns)
+{
+	return step(drive_of(profile), elapsed_ns);
+}
+
+static void drive_fail(struct profile *profile, int result)
+{
+	check(drive_of(profile), result);
+}
+
+static bool drive_has_error(const struct profile *profile, uint16_t code)
+{
+	const struct canopen_drive *drive = drive_of(profile);
+
+	for (const struct axis *axis = drive->axes; axis < drive->end; axis++)
+		if (has_announced(axis, code))
+			return true;
+	return false;
+}
+
+static void drive_release(struct profile *profile)
+{
+	struct canopen_drive *drive = drive_of(profile);
+
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
+		cia402_claim_choices(&axis->binding, 0);
+}
+
+static const struct profile_type drive_type = {
+	.needs = { .types = CANOPEN_DRIVE_EVENTS, .queue_size = QUEUE_SIZE },
+	.event = drive_event,
+	.step = drive_step,
+	.fail = drive_fail,
+	.has_error = drive_has_error,
+	.release = drive_release,
+};
+
+static int take_hardware(struct canopen_drive_hardware *copy,
+			 const struct canopen_drive_hardware *hardware)
+{
+	int result = canopen_profile_copy_hardware(copy, sizeof(*copy), hardware, HARDWARE_SIZE_1);
+
+	if (result)
+		return result;
+	if (copy->flags & ~KNOWN_FLAGS)
+		return canopen_fail(EINVAL, "unknown flags %#x", copy->flags);
+	if (!copy->sense || !copy->demand)
 		return canopen_fail(EINVAL, "the hardware needs both sense and demand");
 	return 0;
 }
@@ -373,9 +389,10 @@ static int find_axes(struct canopen_drive *drive)
 		struct axis *axis = &drive->axes[number];
 		struct canopen_entry_info info;
 
-		if (number && canopen_get_entry(drive->device, controlword, &info))
+		if (number && canopen_get_entry(drive->base.device, controlword, &info))
 			break;
-		result = cia402_bind(&axis->binding, drive->device, number, drive->hardware.modes);
+		result = cia402_bind(&axis->binding, drive->base.device, number,
+				     drive->hardware.modes);
 		if (result)
 			break;
 		restart(drive, axis);
@@ -385,40 +402,31 @@ static int find_axes(struct canopen_drive *drive)
 	return result;
 }
 
-static void release(struct canopen_drive *drive)
-{
-	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
-		cia402_claim_choices(&axis->binding, 0);
-	free(drive);
-}
-
 struct canopen_drive *canopen_drive_new(struct canopen_device *device,
 					const struct canopen_drive_hardware *hardware,
 					void *context)
 {
-	const struct canopen_filter filter = {
-		.types = CANOPEN_DRIVE_EVENTS,
-		.queue_size = QUEUE_SIZE,
-	};
-	struct canopen_kept_failure failure = {};
+	struct canopen_drive_hardware copy;
 	struct canopen_drive *drive;
+	int result;
 
-	if (check_hardware(hardware))
+	if (take_hardware(&copy, hardware))
 		return NULL;
 	drive = calloc(1, sizeof(*drive));
 	if (!drive) {
 		canopen_fail_memory();
 		return NULL;
 	}
-	drive->device = device;
-	drive->hardware = *hardware;
+	drive->hardware = copy;
 	drive->context = context;
 	drive->end = drive->axes;
-	if (!canopen_keep_failure(&failure, find_axes(drive) ?:
-				  canopen_set_filter(device, &filter) ?: load(drive)))
+	result = canopen_profile_join(&drive->base, &drive_type, device) ?: find_axes(drive) ?:
+		 load(drive);
+	if (!result)
 		return drive;
-	release(drive);
-	canopen_fail_again(&failure);
+	canopen_profile_leave(&drive->base);
+	free(drive);
+	errno = -result;
 	return NULL;
 }
 
@@ -434,7 +442,8 @@ void canopen_drive_free(struct canopen_drive *drive)
 	}
 	if (!drive->failure.error)
 		publish(drive);
-	release(drive);
+	canopen_profile_leave(&drive->base);
+	free(drive);
 }
 
 int canopen_drive_set(struct canopen_drive *drive, int key, int64_t value)
@@ -445,13 +454,10 @@ int canopen_drive_set(struct canopen_drive *drive, int key, int64_t value)
 	if (key < 0)
 		return key;
 	if (object < 0 || object >= CIA402_INPUTS)
-		return canopen_fail(ENOENT, "%04X:%02X: the drive does not read it",
-				    CANOPEN_KEY_INDEX(key), CANOPEN_KEY_SUBINDEX(key));
+		return canopen_fail_key(ENOENT, key, "the drive does not read it");
 	if (value < cia402_type_min(cia402_objects[object].type) ||
 	    value > cia402_type_max(cia402_objects[object].type))
-		return canopen_fail(ERANGE, "%04X:%02X: its type cannot hold %lld",
-				    CANOPEN_KEY_INDEX(key), CANOPEN_KEY_SUBINDEX(key),
-				    (long long)value);
+		return canopen_fail_key(ERANGE, key, "its type cannot hold %lld", (long long)value);
 	cia402_write(&drive->axes[axis].logic, object, value);
 	return 0;
 }
@@ -464,8 +470,7 @@ int canopen_drive_get(const struct canopen_drive *drive, int key, int64_t *value
 	if (key < 0)
 		return key;
 	if (object < 0)
-		return canopen_fail(ENOENT, "%04X:%02X: the drive does not use it",
-				    CANOPEN_KEY_INDEX(key), CANOPEN_KEY_SUBINDEX(key));
+		return canopen_fail_key(ENOENT, key, "the drive does not use it");
 	*value = drive->axes[axis].logic.value[object];
 	return 0;
 }

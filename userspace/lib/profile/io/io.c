@@ -2,20 +2,16 @@
 /* Binds the logic of CiA 401 to a node and to the application's hardware. */
 #include <canopen/event.h>
 #include <endian.h>
+#include <linux/canopen_protocol.h>
 #include <stdlib.h>
 #include <sys/param.h>
-#include <time.h>
-#include <unistd.h>
 
-#include "device/device.h"
 #include "logic.h"
+#include "profile/profile.h"
 
-#define NS_PER_S		1000000000LL
 #define FILTER_MAX_US		4000000
 #define EMCY_FIRST		0x0100
-#define INDEX_ERROR_BEHAVIOUR	0x1029
-#define BURST			32	/* events in one read */
-#define BURSTS_MAX		32	/* before a step, lest a flood starve the inputs */
+#define HARDWARE_SIZE_1		(offsetof(struct canopen_io_hardware, demand) + sizeof(void *))
 
 /* The sub-indices of 1029h. */
 enum fault_class {
@@ -31,13 +27,13 @@ enum error_behaviour {
 };
 
 struct canopen_io {
-	struct canopen_device *device;
+	struct profile base;
 	struct canopen_io_hardware hardware;
 	void *context;
 	struct io_logic logic;
 	uint16_t faults[FAULT_CLASSES];		/* as the bus knows them */
 	bool stepped;
-	uint64_t ran_ns;			/* the latest step of canopen_io_run() */
+	bool has_inputs;			/* it has set their change masks and claims */
 
 	bool digital_inputs[IO_DIGITAL_MAX];
 	bool digital_outputs[IO_DIGITAL_MAX];
@@ -45,16 +41,7 @@ struct canopen_io {
 	double analogue_outputs[IO_ARRAY_MAX];
 
 	struct canopen_value records[CANOPEN_BATCH_MAX];
-	int keys[CANOPEN_BATCH_MAX];
 };
-
-static uint64_t now_ns(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return now.tv_sec * NS_PER_S + now.tv_nsec;
-}
 
 static void demand(struct canopen_io *io)
 {
@@ -113,17 +100,17 @@ static int react_to_fault(struct canopen_io *io, enum fault_class class)
 	struct canopen_info info;
 	int result;
 
-	result = canopen_read_uint(io->device, CANOPEN_KEY(INDEX_ERROR_BEHAVIOUR, class),
-				   &behaviour);
+	result = canopen_read_uint(io->base.device,
+				   CANOPEN_KEY(CANOPEN_INDEX_ERROR_BEHAVIOUR, class), &behaviour);
 	if (!result || result == -ENOENT)
-		result = canopen_get_info(io->device, &info);
+		result = canopen_get_info(io->base.device, &info);
 	if (result)
 		return result;
 
 	if (behaviour == ON_ERROR_STOP)
-		result = canopen_nmt(io->device, CANOPEN_NMT_STOP);
+		result = canopen_nmt(io->base.device, CANOPEN_NMT_STOP);
 	else if (behaviour != ON_ERROR_STAY && info.state == CANOPEN_STATE_OPERATIONAL)
-		result = canopen_nmt(io->device, CANOPEN_NMT_PRE_OPERATIONAL);
+		result = canopen_nmt(io->base.device, CANOPEN_NMT_PRE_OPERATIONAL);
 	/* A node that has not booted has no state to leave. */
 	return result == -EBUSY || result == -ENETDOWN ? 0 : result;
 }
@@ -140,9 +127,9 @@ static int report_fault(struct canopen_io *io, enum fault_class class, uint16_t 
 	io->faults[class] = code;
 	/* The new cause comes first, so that the bus never hears that all is well. */
 	if (code)
-		result = canopen_emcy_raise(io->device, code, 0, NULL);
-	if (!result && old && old != io->faults[FAULT_OUTPUT] && old != io->faults[FAULT_INPUT])
-		result = canopen_emcy_clear(io->device, old);
+		result = canopen_emcy_raise(io->base.device, code, 0, NULL);
+	if (!result && old)
+		result = canopen_profile_end_error(&io->base, old);
 	return result || !code ? result : react_to_fault(io, class);
 }
 
@@ -153,22 +140,19 @@ static int publish_batch(struct canopen_io *io, struct io_point **next)
 	bool triggers = !(io->hardware.flags & CANOPEN_IO_OWN_TRIGGERS);
 	uint64_t written_ns;
 	size_t count = 0;
+	int result;
 
 	for (point = first; point < end && count < CANOPEN_BATCH_MAX; point++) {
-		if (!point->due)
-			continue;
-		io->keys[count] = point->format.key;
-		io->records[count++] = (struct canopen_value){
-			.index = CANOPEN_KEY_INDEX(point->format.key),
-			.subindex = CANOPEN_KEY_SUBINDEX(point->format.key),
-			.flags = point->event && triggers ? CANOPEN_VALUE_TRIGGER : 0,
-			.size = point->format.size,
-			.number = htole64(point->bits),
-		};
+		unsigned int flags = point->event && triggers ? CANOPEN_VALUE_TRIGGER : 0;
+
+		if (point->due)
+			io->records[count++] = profile_record(point->format.key, point->format.size,
+							      point->bits, flags);
 	}
 	*next = point;
-	if (write(io->device->fd, io->records, count * sizeof(*io->records)) < 0)
-		return canopen_device_fail(io->device, io->keys, count);
+	result = canopen_profile_write(&io->base, io->records, count);
+	if (result)
+		return result;
 
 	written_ns = now_ns();
 	for (point = first; point < *next; point++)
@@ -177,7 +161,7 @@ static int publish_batch(struct canopen_io *io, struct io_point **next)
 	return 0;
 }
 
-int canopen_io_step(struct canopen_io *io, int64_t elapsed_ns)
+static int step(struct canopen_io *io, int64_t elapsed_ns)
 {
 	struct io_point *next = io->logic.points;
 	struct canopen_io_inputs inputs;
@@ -201,7 +185,7 @@ static int read_point(struct canopen_io *io, const struct io_point *point, uint6
 	ssize_t size;
 
 	*bits = 0;
-	size = canopen_read(io->device, point->format.key, bits, point->format.size);
+	size = canopen_read(io->base.device, point->format.key, bits, point->format.size);
 	*bits = le64toh(*bits);
 	return MIN(size, 0);
 }
@@ -239,7 +223,7 @@ static int catch_up(struct canopen_io *io)
 static int adopt_state(struct canopen_io *io)
 {
 	struct canopen_info info;
-	int result = canopen_get_info(io->device, &info);
+	int result = canopen_get_info(io->base.device, &info);
 
 	if (!result)
 		io_logic_adopt(&io->logic, &info);
@@ -255,7 +239,7 @@ static int answer_upload(struct canopen_io *io, const struct canopen_event *requ
 
 	if (!point || point->function != IO_EVENT_SOURCE)
 		return 0;
-	result = canopen_reply_uint(io->device, request,
+	result = canopen_reply_uint(io->base.device, request,
 				    io->logic.bits[IO_EVENT_SOURCE][point->channel / 32] &
 				    io_point_mask(point));
 	if (!result)
@@ -265,14 +249,21 @@ static int answer_upload(struct canopen_io *io, const struct canopen_event *requ
 
 static int follow_reset(struct canopen_io *io, unsigned int command)
 {
+	uint16_t old[FAULT_CLASSES] = {};
 	int result = 0;
 
 	if (command != CANOPEN_NMT_RESET_COMMUNICATION) {
 		/* The reset ended the node's errors, so a cause that lasts is reported anew. */
+		memcpy(old, io->faults, sizeof(old));
 		memset(io->faults, 0, sizeof(io->faults));
 		result = reload(io);
 	}
-	result = result ?: canopen_io_step(io, 0);
+	result = result ?: step(io, 0);
+
+	/* Another profile may have raised one since the reset, and left it to this one to end. */
+	for (int class = FAULT_OUTPUT; result >= 0 && class < FAULT_CLASSES; class++)
+		if (old[class])
+			result = canopen_profile_end_error(&io->base, old[class]);
 	return MIN(result, 0);
 }
 
@@ -309,40 +300,14 @@ int64_t canopen_io_timeout(const struct canopen_io *io)
 	return io_digital_timeout(&io->logic);
 }
 
-static int take_events(struct canopen_io *io, int64_t timeout_ns)
+int canopen_io_step(struct canopen_io *io, int64_t elapsed_ns)
 {
-	struct canopen_event events[BURST];
-	int count = BURST;
-
-	for (int bursts = 0; count == BURST && bursts < BURSTS_MAX; bursts++) {
-		count = canopen_read_events(io->device, events, BURST, bursts ? 0 : timeout_ns);
-		for (int i = 0; i < count; i++) {
-			int result = canopen_io_event(io, &events[i]);
-
-			if (result < 0)
-				return result;
-		}
-	}
-	return count == -EINTR ? count : fail_safe_on_error(io, MIN(count, 0));
+	return canopen_profile_step(&io->base, elapsed_ns);
 }
 
 int canopen_io_run(struct canopen_io *io, int64_t period_ns)
 {
-	int64_t filter_ns = canopen_io_timeout(io), wait_ns = 0;
-	uint64_t last_ns = io->ran_ns;
-	int result;
-
-	if (period_ns <= 0)
-		return canopen_fail(EINVAL, "the period must be longer than 0");
-	if (filter_ns != CANOPEN_FOREVER)
-		period_ns = MIN(period_ns, filter_ns);
-	if (last_ns)
-		wait_ns = period_ns - (int64_t)(now_ns() - last_ns);
-	result = take_events(io, MAX(wait_ns, 0));
-	if (result)
-		return result;
-	io->ran_ns = now_ns();
-	return canopen_io_step(io, last_ns ? io->ran_ns - last_ns : 0);
+	return canopen_profile_run(&io->base, period_ns);
 }
 
 int canopen_io_set(struct canopen_io *io, int key, int64_t value)
@@ -374,10 +339,10 @@ static int find_points(struct canopen_io *io)
 {
 	struct canopen_entry_info entry;
 	struct canopen_info info;
-	int result = canopen_get_info(io->device, &info);
+	int result = canopen_get_info(io->base.device, &info);
 
 	for (unsigned int i = 0; result >= 0 && i < info.entries; i++) {
-		result = canopen_get_entry_at(io->device, i, &entry);
+		result = canopen_get_entry_at(io->base.device, i, &entry);
 		if (result >= 0)
 			result = io_logic_add(&io->logic, &entry);
 	}
@@ -393,29 +358,76 @@ static int take_inputs(struct canopen_io *io, bool take)
 		const struct io_point *point = &io->logic.points[i];
 
 		if (io_point_is_input(point))
-			result = canopen_set_change_mask(io->device, point->format.key,
+			result = canopen_set_change_mask(io->base.device, point->format.key,
 							 take ? 0 : UINT64_MAX);
 		if (!result && point->function == IO_EVENT_SOURCE)
-			result = canopen_claim(io->device, point->format.key,
+			result = canopen_claim(io->base.device, point->format.key,
 					       take ? CANOPEN_CLAIM_UPLOAD : 0, 0);
 	}
 	return result;
 }
 
-static int check_hardware(const struct canopen_io_hardware *hardware)
+static struct canopen_io *io_of(const struct profile *profile)
 {
-	if (!hardware || hardware->size < sizeof(*hardware))
-		return canopen_fail(EINVAL, "the hardware's size is not set");
-	for (size_t i = sizeof(*hardware); i < hardware->size; i++)
-		if (((const char *)hardware)[i])
-			return canopen_fail(E2BIG, "the hardware needs a newer libcanopen");
-	if (hardware->flags & ~(CANOPEN_IO_LEFT_ALIGNED | CANOPEN_IO_OWN_TRIGGERS))
-		return canopen_fail(EINVAL, "unknown flags %#x", hardware->flags);
-	return 0;
+	return profile_owner(profile, struct canopen_io);
 }
 
-static void release(struct canopen_io *io)
+static int io_event(struct profile *profile, const struct canopen_event *event)
 {
+	return canopen_io_event(io_of(profile), event);
+}
+
+static int io_step(struct profile *profile, int64_t elapsed_ns)
+{
+	return step(io_of(profile), elapsed_ns);
+}
+
+static int64_t io_timeout(const struct profile *profile)
+{
+	return canopen_io_timeout(io_of(profile));
+}
+
+static void io_fail(struct profile *profile, int result)
+{
+	fail_safe_on_error(io_of(profile), result);
+}
+
+static bool io_has_error(const struct profile *profile, uint16_t code)
+{
+	const struct canopen_io *io = io_of(profile);
+
+	return code == io->faults[FAULT_OUTPUT] || code == io->faults[FAULT_INPUT];
+}
+
+static void io_release(struct profile *profile)
+{
+	if (io_of(profile)->has_inputs)
+		take_inputs(io_of(profile), false);
+}
+
+static const struct profile_type io_type = {
+	.needs = { .types = CANOPEN_IO_EVENTS },
+	.event = io_event,
+	.step = io_step,
+	.timeout = io_timeout,
+	.fail = io_fail,
+	.has_error = io_has_error,
+	.release = io_release,
+};
+
+static int take_hardware(struct canopen_io_hardware *copy,
+			 const struct canopen_io_hardware *hardware)
+{
+	int result = canopen_profile_copy_hardware(copy, sizeof(*copy), hardware, HARDWARE_SIZE_1);
+
+	if (!result && copy->flags & ~(CANOPEN_IO_LEFT_ALIGNED | CANOPEN_IO_OWN_TRIGGERS))
+		return canopen_fail(EINVAL, "unknown flags %#x", copy->flags);
+	return result;
+}
+
+static void destroy(struct canopen_io *io)
+{
+	canopen_profile_leave(&io->base);
 	io_logic_release(&io->logic);
 	free(io);
 }
@@ -423,42 +435,36 @@ static void release(struct canopen_io *io)
 struct canopen_io *canopen_io_new(struct canopen_device *device,
 				  const struct canopen_io_hardware *hardware, void *context)
 {
+	struct canopen_io_hardware copy;
 	struct canopen_io *io;
 	int result;
 
-	if (check_hardware(hardware))
+	if (take_hardware(&copy, hardware))
 		return NULL;
 	io = calloc(1, sizeof(*io));
 	if (!io) {
 		canopen_fail_memory();
 		return NULL;
 	}
-	io->device = device;
-	io->hardware = *hardware;
+	io->hardware = copy;
 	io->context = context;
 
-	result = find_points(io) ?: canopen_subscribe(device, CANOPEN_IO_EVENTS) ?: reload(io) ?:
-		 adopt_state(io) ?: take_inputs(io, true);
+	result = canopen_profile_join(&io->base, &io_type, device) ?: find_points(io) ?:
+		 reload(io) ?: adopt_state(io) ?: take_inputs(io, true);
+	io->has_inputs = !result;
 	if (!result)
 		return io;
-	release(io);
+	destroy(io);
 	errno = -result;
 	return NULL;
 }
 
 void canopen_io_free(struct canopen_io *io)
 {
-	struct canopen_kept_failure earlier = {};
-
 	if (!io)
 		return;
 	io_logic_fail_safe(&io->logic);
 	if (io->stepped)
 		demand(io);
-
-	/* The caller may not yet have reported the failure that brought it here. */
-	canopen_keep_failure(&earlier, -(errno ?: EIO));
-	if (take_inputs(io, false))
-		canopen_fail_again(&earlier);
-	release(io);
+	destroy(io);
 }

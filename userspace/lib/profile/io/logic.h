@@ -8,7 +8,7 @@
 
 #include <canopen/io.h>
 
-#include "../device/number.h"
+#include "../../device/number.h"
 
 #define IO_ARRAY_MAX	254			/* sub-indices */
 #define IO_DIGITAL_MAX	(32 * IO_ARRAY_MAX)

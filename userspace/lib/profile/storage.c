@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The objects that must never be stored: commands, and the set-points of each profile. */
+#include <canopen/profile.h>
+#include <linux/canopen_protocol.h>
+
+#include "device/device.h"
+
+#define DEVICE_TYPE_IO		401
+#define KEY_CONTROLWORD		CANOPEN_KEY(0x6040, 0)
+
+struct key_range {
+	int first;
+	int last;
+};
+
+#define OBJECTS(first, last)	{ CANOPEN_KEY(first, 0), CANOPEN_KEY(last, 0xff) }
+
+static const struct key_range commands[] = {
+	OBJECTS(0x0000, CANOPEN_INDEX_COMMUNICATION - 1),	/* data types */
+	OBJECTS(CANOPEN_INDEX_ERROR_HISTORY, CANOPEN_INDEX_ERROR_HISTORY),
+	OBJECTS(CANOPEN_INDEX_STORE, CANOPEN_INDEX_RESTORE),
+	OBJECTS(0x1013, 0x1013),	/* time stamp */
+	OBJECTS(0x1023, 0x1026),	/* commands to the operating system */
+	OBJECTS(CANOPEN_INDEX_PROGRAM_DATA, 0x1f51),	/* program download and control */
+	{}
+};
+
+/* A master may write these by SDO alone, so they cannot be told from the PDO mappings. */
+static const struct key_range drive_set_points[] = {
+	OBJECTS(0x6040, 0x6040),	/* controlword */
+	OBJECTS(0x6042, 0x6042),	/* target velocity of velocity mode */
+	OBJECTS(0x6071, 0x6071),	/* target torque */
+	OBJECTS(0x607a, 0x607a),	/* target position */
+	OBJECTS(0x60b0, 0x60b2),	/* position, velocity and torque offsets */
+	OBJECTS(0x60c1, 0x60c1),	/* interpolation data */
+	{ CANOPEN_KEY(0x60fe, 1), CANOPEN_KEY(0x60fe, 1) },	/* digital outputs */
+	OBJECTS(0x60ff, 0x60ff),	/* target velocity */
+	{}
+};
+
+static const struct key_range io_outputs[] = {
+	OBJECTS(0x6200, 0x6200),	/* digital, by 8 bits */
+	OBJECTS(0x6220, 0x6227),	/* by single bits */
+	OBJECTS(0x6300, 0x6300),	/* by 16 bits */
+	OBJECTS(0x6320, 0x6320),	/* by 32 bits */
+	OBJECTS(0x6410, 0x6414),	/* analogue */
+	{}
+};
+
+/* A drive is known by its controlword. In an I/O module, that key may be an array's count. */
+static int is_drive(struct canopen_device *device, int key_offset)
+{
+	struct canopen_entry_info entry;
+
+	return canopen_get_entry(device, KEY_CONTROLWORD + key_offset, &entry) ?:
+	       canopen_type_size(entry.type) > 1;
+}
+
+static int is_io(struct canopen_device *device, int key_offset __attribute__((unused)))
+{
+	struct canopen_entry_info entry;
+
+	return canopen_get_entry(device, CANOPEN_KEY(CANOPEN_INDEX_DEVICE_TYPE, 0), &entry) ?:
+	       (uint16_t)entry.default_value == DEVICE_TYPE_IO;
+}
+
+/*
+ * Profiles give the same index different meanings, so a list counts only where its profile is.
+ * The lists have the keys of the first logical device, and @key_offset leads to another's.
+ */
+static const struct {
+	const struct key_range *set_points;
+	int (*is_present)(struct canopen_device *device, int key_offset);
+} profiles[] = {
+	{ drive_set_points, is_drive },
+	{ io_outputs, is_io },
+};
+
+static bool in_ranges(const struct key_range *ranges, int key)
+{
+	for (; ranges->last; ranges++)
+		if (key >= ranges->first && key <= ranges->last)
+			return true;
+	return false;
+}
+
+int canopen_never_stored(struct canopen_device *device, int key)
+{
+	unsigned int index = CANOPEN_KEY_INDEX(key), logical_device;
+	int result = canopen_check_key(key), key_offset;
+
+	if (result)
+		return result;
+	if (index < CANOPEN_INDEX_PROFILE || index > CANOPEN_INDEX_PROFILE_LAST)
+		return in_ranges(commands, key);
+
+	logical_device = (index - CANOPEN_INDEX_PROFILE) / CANOPEN_LOGICAL_DEVICE_STRIDE;
+	key_offset = CANOPEN_KEY(logical_device * CANOPEN_LOGICAL_DEVICE_STRIDE, 0);
+	for (size_t i = 0; i < sizeof(profiles) / sizeof(*profiles); i++) {
+		if (!in_ranges(profiles[i].set_points, key - key_offset))
+			continue;
+		result = profiles[i].is_present(device, key_offset);
+		if (result && result != -ENOENT)
+			return result;
+	}
+	return 0;
+}
