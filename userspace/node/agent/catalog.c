@@ -1,77 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which entries are parameters, and their present values. */
+#include <canopen/profile.h>
 #include <endian.h>
+#include <linux/canopen_protocol.h>
 #include <stdlib.h>
 
 #include "catalog.h"
-
-#define PROFILE_FIRST		0x6000
-#define PROFILE_LAST		0x9fff
-#define PROFILE_AXIS		0x800
-#define PROFILE_IO		401
-#define INDEX_CONTROLWORD	0x6040
-#define MAPPING_MAX		64
-#define COB_ID_FRAME		0x3fffffff	/* the identifier, and whether it has 29 bits */
-
-struct key_range {
-	int first;
-	int last;
-};
-
-#define OBJECTS(first, last)	{ CANOPEN_KEY(first, 0), CANOPEN_KEY(last, 0xff) }
-
-static const struct key_range commands[] = {
-	OBJECTS(0x0000, 0x0fff),	/* data types */
-	OBJECTS(0x1003, 0x1003),	/* error history */
-	OBJECTS(0x1010, 0x1011),	/* store and restore */
-	OBJECTS(0x1013, 0x1013),	/* time stamp */
-	OBJECTS(0x1023, 0x1026),	/* commands to the operating system */
-	OBJECTS(0x1f50, 0x1f51),	/* program download and control */
-	{}
-};
-
-/* A master may write these by SDO alone, so they cannot be told from the PDO mappings. */
-static const struct key_range drive_set_points[] = {
-	OBJECTS(0x6040, 0x6040),	/* controlword */
-	OBJECTS(0x6042, 0x6042),	/* target velocity of velocity mode */
-	OBJECTS(0x6071, 0x6071),	/* target torque */
-	OBJECTS(0x607a, 0x607a),	/* target position */
-	OBJECTS(0x60b0, 0x60b2),	/* position, velocity and torque offsets */
-	OBJECTS(0x60c1, 0x60c1),	/* interpolation data */
-	{ CANOPEN_KEY(0x60fe, 1), CANOPEN_KEY(0x60fe, 1) },	/* digital outputs */
-	OBJECTS(0x60ff, 0x60ff),	/* target velocity */
-	{}
-};
-
-static const struct key_range io_outputs[] = {
-	OBJECTS(0x6200, 0x6200),	/* digital, by 8 bits */
-	OBJECTS(0x6220, 0x6227),	/* by single bits */
-	OBJECTS(0x6300, 0x6300),	/* by 16 bits */
-	OBJECTS(0x6320, 0x6320),	/* by 32 bits */
-	OBJECTS(0x6410, 0x6414),	/* analogue */
-	{}
-};
-
-static bool in_ranges(const struct key_range *ranges, int key)
-{
-	for (; ranges->last; ranges++)
-		if (key >= ranges->first && key <= ranges->last)
-			return true;
-	return false;
-}
 
 bool group_has(unsigned int group, int key)
 {
 	unsigned int index = CANOPEN_KEY_INDEX(key);
 
 	/* The configuration's date speaks for every group, so it changes with each. */
-	if (group == GROUP_ALL || index == INDEX_CONFIGURATION)
+	if (group == GROUP_ALL || index == CANOPEN_INDEX_CONFIGURATION)
 		return true;
 	if (group == GROUP_COMMUNICATION)
-		return index >= 0x1000 && index <= 0x1fff;
+		return index >= CANOPEN_INDEX_COMMUNICATION && index < CANOPEN_INDEX_MANUFACTURER;
 	if (group == GROUP_APPLICATION)
-		return index >= PROFILE_FIRST && index <= PROFILE_LAST;
-	return index >= 0x2000 && index < PROFILE_FIRST;
+		return index >= CANOPEN_INDEX_PROFILE && index <= CANOPEN_INDEX_PROFILE_LAST;
+	return index >= CANOPEN_INDEX_MANUFACTURER && index < CANOPEN_INDEX_PROFILE;
 }
 
 const char *group_name(unsigned int group)
@@ -94,25 +41,6 @@ const struct catalog_entry *catalog_find(const struct catalog *catalog, int key)
 		       compare_key);
 }
 
-/* Profiles give the same index different meanings. A drive is known by its controlword. */
-static bool is_set_point(const struct catalog *catalog, int key)
-{
-	const struct catalog_entry *device_type, *controlword;
-	unsigned int index = CANOPEN_KEY_INDEX(key);
-	int axis;
-
-	if (index < PROFILE_FIRST || index > PROFILE_LAST)
-		return false;
-	axis = CANOPEN_KEY((index - PROFILE_FIRST) / PROFILE_AXIS * PROFILE_AXIS, 0);
-	device_type = catalog_find(catalog, CANOPEN_KEY(0x1000, 0));
-	controlword = catalog_find(catalog, CANOPEN_KEY(INDEX_CONTROLWORD, 0) + axis);
-	if (controlword && canopen_type_size(controlword->type) > 1 &&
-	    in_ranges(drive_set_points, key - axis))
-		return true;
-	return device_type && (uint16_t)device_type->default_bits == PROFILE_IO &&
-	       in_ranges(io_outputs, key - axis);
-}
-
 int catalog_read(struct catalog *catalog)
 {
 	const uint32_t both = CANOPEN_ENTRY_READ | CANOPEN_ENTRY_WRITE;
@@ -127,20 +55,18 @@ int catalog_read(struct catalog *catalog)
 						 sizeof(*catalog->entries)));
 	for (catalog->count = 0; catalog->count < info.entries; catalog->count++) {
 		int key = canopen_get_entry_at(catalog->device, catalog->count, &entry);
+		int never_stored = canopen_never_stored(catalog->device, key);
 
-		if (key < 0)
-			return key;
+		if (never_stored < 0)
+			return never_stored;
 		catalog->entries[catalog->count] = (struct catalog_entry){
 			.key = key,
 			.type = entry.type,
 			.relative = entry.flags & CANOPEN_ENTRY_DEFAULT_NODE_ID,
-			.parameter = (entry.flags & both) == both && !in_ranges(commands, key),
+			.parameter = (entry.flags & both) == both && !never_stored,
 			.default_bits = entry.default_value,
 		};
 	}
-	for (size_t i = 0; i < catalog->count; i++)
-		if (is_set_point(catalog, catalog->entries[i].key))
-			catalog->entries[i].parameter = false;
 	return 0;
 }
 
@@ -154,16 +80,18 @@ static int read_if_present(const struct catalog *catalog, int key, uint64_t *val
 /* Sets @mapped, which parallels the entries, for those that the RPDO at @index maps if valid. */
 static int mark_mapped(const struct catalog *catalog, unsigned int index, bool *mapped)
 {
+	unsigned int mapping_index = index + CANOPEN_MAPPING_OFFSET;
 	uint64_t cob_id, count, mapping;
-	int result = read_if_present(catalog, CANOPEN_KEY(index, PDO_COB_ID), &cob_id) ?:
-		     read_if_present(catalog, CANOPEN_KEY(index + PDO_MAPPING, 0), &count);
+	int result = read_if_present(catalog, CANOPEN_KEY(index, CANOPEN_SUB_PDO_COB_ID),
+				     &cob_id) ?:
+		     read_if_present(catalog, CANOPEN_KEY(mapping_index, 0), &count);
 
-	if (result || cob_id & COB_ID_INVALID || count > MAPPING_MAX)
+	if (result || cob_id & CANOPEN_COB_INVALID || count > CANOPEN_MAPPING_MAX)
 		return result;
 	for (unsigned int i = 1; !result && i <= count; i++) {
 		const struct catalog_entry *entry;
 
-		result = read_if_present(catalog, CANOPEN_KEY(index + PDO_MAPPING, i), &mapping);
+		result = read_if_present(catalog, CANOPEN_KEY(mapping_index, i), &mapping);
 		entry = catalog_find(catalog, (uint32_t)mapping >> 8);
 		if (entry)
 			mapped[entry - catalog->entries] = true;
@@ -178,7 +106,7 @@ static bool follows_node_id(const struct catalog_entry *entry, uint64_t bits, ui
 			 group_has(GROUP_COMMUNICATION, entry->key);
 	uint64_t difference = bits ^ (entry->default_bits + node_id);
 
-	return entry->relative && !(is_cob_id ? difference & COB_ID_FRAME : difference);
+	return entry->relative && !(is_cob_id ? difference & CANOPEN_COB_FRAME : difference);
 }
 
 static void keep_value(const struct catalog_entry *entry, const struct canopen_batch *batch,
@@ -216,7 +144,7 @@ int collect_values(const struct catalog *catalog, unsigned int group, uint8_t no
 	int result = 0;
 
 	for (unsigned int i = 0; !result && i < CANOPEN_PDOS_MAX; i++)
-		result = mark_mapped(catalog, INDEX_RPDO + i, mapped);
+		result = mark_mapped(catalog, CANOPEN_INDEX_RPDO + i, mapped);
 	for (size_t i = 0; !result && i < catalog->count; i++) {
 		const struct catalog_entry *entry = &catalog->entries[i];
 
