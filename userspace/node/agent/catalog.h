@@ -5,13 +5,6 @@
 
 #include "set.h"
 
-#define INDEX_CONFIGURATION	0x1020	/* the date and time of the configuration */
-#define INDEX_RPDO		0x1400
-#define INDEX_TPDO		0x1800
-#define PDO_MAPPING		0x200	/* from a PDO's communication object to its mapping */
-#define PDO_COB_ID		1
-#define COB_ID_INVALID		0x80000000
-
 /* Sub-indices of 1010h and 1011h. All that follow mean the manufacturer's objects. */
 enum group {
 	GROUP_ALL = 1,
