@@ -47,13 +47,15 @@ int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, 
 	return result;
 }
 
-bool memory_keeps(const struct canopen_entry *entry)
+int memory_keeps(struct sim *sim, const struct canopen_entry *entry)
 {
 	const uint32_t both = CANOPEN_ENTRY_READ | CANOPEN_ENTRY_WRITE;
+	int never;
 
-	return (entry->flags & (both | CANOPEN_ENTRY_PROCESS_OUTPUT)) == both &&
-	       entry->index != CANOPEN_INDEX_ERROR_HISTORY &&
-	       entry->index != CANOPEN_INDEX_STORE && entry->index != CANOPEN_INDEX_RESTORE;
+	if ((entry->flags & (both | CANOPEN_ENTRY_PROCESS_OUTPUT)) != both)
+		return 0;
+	never = canopen_never_stored(sim->device, CANOPEN_KEY(entry->index, entry->subindex));
+	return never < 0 ? never : !never;
 }
 
 static int flush(struct canopen_batch *batch, bool forget)
@@ -76,7 +78,8 @@ static int store_all(struct sim *sim, bool forget)
 		const struct canopen_entry *entry = canopen_dictionary_entry(sim->dictionary, i);
 		int key = CANOPEN_KEY(entry->index, entry->subindex);
 
-		if (!memory_keeps(entry))
+		result = memory_keeps(sim, entry);
+		if (result <= 0)
 			continue;
 		result = forget ? canopen_batch_set(batch, key, NULL, 0, CANOPEN_VALUE_FORGET) :
 				  canopen_batch_add(batch, key);

@@ -29,8 +29,11 @@ enum memory_news {
 /* Loads the dictionary again with other defaults. Call it before all else in start(). */
 int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, size_t count);
 
-/* Whether a save keeps the entry: all that the master may read and write, but process data. */
-bool memory_keeps(const struct canopen_entry *entry);
+/*
+ * Whether a save keeps the entry: all that the master may read and write, but process data,
+ * commands and set-points. Returns 1, 0 or a negative errno.
+ */
+int memory_keeps(struct sim *sim, const struct canopen_entry *entry);
 
 int memory_save(struct sim *sim, struct memory *memory);
 

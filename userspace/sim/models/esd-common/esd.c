@@ -303,7 +303,8 @@ static int claim_parameters(struct sim *sim)
 
 		if (is_mapping_slot(entry->index, entry->subindex))
 			claim |= CANOPEN_CLAIM_UPLOAD;
-		if (memory_keeps(entry) && canopen_type_size(entry->type))
+		result = canopen_type_size(entry->type) ? memory_keeps(sim, entry) : 0;
+		if (result > 0)
 			result = canopen_claim(sim->device, key, claim, ESD_CLAIM_MS);
 	}
 	return result;

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The inverter's communication objects, and the parameters that are their second address. */
 #include <endian.h>
-#include <sys/ioctl.h>
 
 #include "stober.h"
 
@@ -144,7 +143,6 @@ static int answer_alias(struct sim *sim, const struct canopen_event *request, in
 static uint32_t forward(struct sim *sim, const struct canopen_event *request, int object)
 {
 	uint64_t bytes = htole64(request->object.value);
-	struct canopen_failure failure = {};
 
 	if (request->object.size > sizeof(bytes))
 		return CANOPEN_ABORT_TOO_LONG;
@@ -153,8 +151,7 @@ static uint32_t forward(struct sim *sim, const struct canopen_event *request, in
 		return CANOPEN_ABORT_GENERAL;
 	if (!canopen_write(sim->device, object, &bytes, request->object.size))
 		return 0;
-	ioctl(canopen_fd(sim->device), CANOPEN_IOC_GET_FAILURE, &failure);
-	return failure.abort_code ?: CANOPEN_ABORT_GENERAL;
+	return canopen_last_abort_code() ?: CANOPEN_ABORT_GENERAL;
 }
 
 /* Returns 1 for a request that it has answered. */
