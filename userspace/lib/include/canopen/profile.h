@@ -14,7 +14,9 @@ extern "C" {
  *
  * A drive and an I/O module may share a handle, and be made and freed in any order. The handle
  * gets the events that any of them needs, and those that the application has subscribed to. An
- * error that several of them report ends when the last one withdraws it.
+ * error that several of them report ends when the last one withdraws it. Errors belong to the
+ * node, so a drive's fault with the code of a lost master, such as 8130h, also keeps the module's
+ * outputs at their error values until the fault is reset.
  *
  * canopen_drive_run() and canopen_io_run() are one loop. Either gives each event to every profile
  * of the handle and then steps them all, so one thread must own them all. The loop keeps to the
