@@ -18,6 +18,7 @@
 #define STATUSWORD	CANOPEN_KEY(0x6041, 0)
 #define MODE		CANOPEN_KEY(0x6060, 0)
 #define OUTPUTS		CANOPEN_KEY(0x6200, 1)
+#define EVENT_SOURCE	CANOPEN_KEY(0x6422, 1)
 #define LIMITED		CANOPEN_KEY(0x2000, 0)	/* to 100 */
 #define OVERHEATED	0x4210
 #define SOON		1
@@ -180,6 +181,8 @@ static void filter(void)
 
 static void events(void)
 {
+	/* A drive takes no command before its first step. */
+	CHECK(canopen_io_run(io, SOON) >= 0);
 	switch_all_on();
 	CHECK(canopen_io_run(io, SOON) >= 0);
 	CHECK(board.power && board.output);
@@ -252,7 +255,6 @@ static void errors(void)
 /* Claims, the watchdog and the roles, as another handle finds them. */
 static void holdings(void)
 {
-	const int event_source = CANOPEN_KEY(0x6422, 1);
 	struct canopen_drive *old_drive = drive;
 	struct canopen_io *old_io = io;
 
@@ -263,13 +265,13 @@ static void holdings(void)
 	canopen_drive_free(old_drive);
 	canopen_io_free(old_io);
 	CHECK(canopen_claim(master, MODE, CANOPEN_CLAIM_DOWNLOAD, 0) == -EBUSY);
-	CHECK(canopen_claim(master, event_source, CANOPEN_CLAIM_UPLOAD, 0) == -EBUSY);
+	CHECK(canopen_claim(master, EVENT_SOURCE, CANOPEN_CLAIM_UPLOAD, 0) == -EBUSY);
 
 	canopen_drive_free(drive);
 	CHECK(!canopen_claim(master, MODE, CANOPEN_CLAIM_DOWNLOAD, 0));
-	CHECK(canopen_claim(master, event_source, CANOPEN_CLAIM_UPLOAD, 0) == -EBUSY);
+	CHECK(canopen_claim(master, EVENT_SOURCE, CANOPEN_CLAIM_UPLOAD, 0) == -EBUSY);
 	canopen_io_free(io);
-	CHECK(!canopen_claim(master, event_source, CANOPEN_CLAIM_UPLOAD, 0));
+	CHECK(!canopen_claim(master, EVENT_SOURCE, CANOPEN_CLAIM_UPLOAD, 0));
 	CHECK(canopen_watchdog_arm(master, 0, 0, 0) == -EBUSY);
 	CHECK(canopen_set_roles(master, CANOPEN_ROLE_AGENT) == -EBUSY);
 	CHECK(!canopen_watchdog_disarm(device));
@@ -300,6 +302,8 @@ static void refused_write(void)
 	struct canopen_dictionary *bare;
 
 	CHECK(!canopen_dictionary_read(getenv("BARE_EDS"), 0, NULL, NULL, &bare));
+	/* Claims would keep the dictionary from being replaced. */
+	CHECK(!canopen_claim(device, MODE, 0, 0) && !canopen_claim(device, EVENT_SOURCE, 0, 0));
 	CHECK(!canopen_link_down(link_name) && !canopen_link_load(link_name, bare));
 	canopen_dictionary_free(bare);
 	CHECK(canopen_drive_step(drive, 0) == -ENOENT);
@@ -311,6 +315,7 @@ static void refused_write(void)
 
 static void lost_node(void)
 {
+	turn();
 	switch_all_on();
 	turn();
 	CHECK(board.power && board.output);
