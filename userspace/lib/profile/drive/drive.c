@@ -10,7 +10,6 @@
 #define FIRST_KEY		CANOPEN_KEY(CANOPEN_INDEX_PROFILE, 0)
 #define AXIS_KEYS		CANOPEN_KEY(CANOPEN_DRIVE_AXIS_STRIDE, 0)
 #define KNOWN_FLAGS		(CANOPEN_DRIVE_PLAIN_VELOCITY | CANOPEN_DRIVE_FOLLOWING_FAULT)
-#define EMCY_COMMUNICATION	0x8100
 #define FAULTS_MAX		(CANOPEN_ERRORS_MAX / CANOPEN_DRIVE_AXES_MAX)
 #define QUEUE_SIZE		4096
 #define HARDWARE_SIZE_1		(offsetof(struct canopen_drive_hardware, demand) + sizeof(void *))
@@ -267,7 +266,7 @@ static int take_state(struct canopen_drive *drive, const struct canopen_event *e
 {
 	if (event->nmt.state == CANOPEN_STATE_STOPPED ||
 	    event->nmt.state == CANOPEN_STATE_INITIALISING)
-		return lose_master(drive, EMCY_COMMUNICATION);
+		return lose_master(drive, CANOPEN_EMCY_COMMUNICATION);
 	/* An agent may set stored values right up to the boot-up. */
 	return event->nmt.previous == CANOPEN_STATE_INITIALISING ? load(drive) : 0;
 }
