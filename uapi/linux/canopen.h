@@ -18,6 +18,7 @@
 #define CANOPEN_QUEUE_MAX		65536
 #define CANOPEN_FILES_MAX		64	/* open files for each node */
 #define CANOPEN_ERRORS_MAX		32	/* active errors raised by applications */
+#define CANOPEN_STORE_MAX		64	/* entries in one request to store */
 
 /**
  * enum canopen_value_flags - how a written value is applied
@@ -571,6 +572,21 @@ struct canopen_cycle {
 	__u32 reserved[2];
 };
 
+/**
+ * struct canopen_store - have the agent store some entries as they are now, and no others
+ * @count: how many, from 1
+ * @reserved: zero
+ * @keys: the CANOPEN_KEY() of each; the rest are zero
+ *
+ * The call does not wait. It gives ENXIO without an agent that can do this, EPERM for an entry
+ * that cannot be stored, and EAGAIN while too many requests wait.
+ */
+struct canopen_store {
+	__u32 count;
+	__u32 reserved[3];
+	__u32 keys[CANOPEN_STORE_MAX];
+};
+
 #define CANOPEN_IOC_MAGIC		0xc3
 
 #define CANOPEN_IOC_GET_INFO		_IOR(CANOPEN_IOC_MAGIC, 0x00, struct canopen_info)
@@ -593,5 +609,8 @@ struct canopen_cycle {
 #define CANOPEN_IOC_SET_ROLES		_IOW(CANOPEN_IOC_MAGIC, 0x0e, __u32)
 /* This file no longer holds the boot-up frame back. */
 #define CANOPEN_IOC_READY		_IO(CANOPEN_IOC_MAGIC, 0x0f)
+#define CANOPEN_IOC_STORE		_IOW(CANOPEN_IOC_MAGIC, 0x10, struct canopen_store)
+/* A key. Returns 1 once its latest CANOPEN_IOC_STORE is on the disk, 0 before; EIO if it failed. */
+#define CANOPEN_IOC_STORE_DONE		_IOW(CANOPEN_IOC_MAGIC, 0x11, __u32)
 
 #endif

@@ -78,6 +78,10 @@ enum canopen_object_code {
  * @CANOPEN_ENTRY_HIGH_NODE_ID: the node-ID is added to the high limit
  * @CANOPEN_ENTRY_PROCESS_INPUT: declared "rwr"; kept for tools, without effect
  * @CANOPEN_ENTRY_PROCESS_OUTPUT: declared "rww"; kept for tools, without effect
+ * @CANOPEN_ENTRY_STORE: a save stores it, even if it is read-only or an RPDO maps it. It excludes
+ *	@CANOPEN_ENTRY_NO_STORE and @CANOPEN_ENTRY_CONST.
+ * @CANOPEN_ENTRY_NO_STORE: it is never stored
+ * @CANOPEN_ENTRY_NEEDS_CLAIM: SDO access is refused unless an application has claimed it
  */
 enum canopen_entry_flags {
 	CANOPEN_ENTRY_READ		= 0x001,
@@ -92,6 +96,9 @@ enum canopen_entry_flags {
 	CANOPEN_ENTRY_HIGH_NODE_ID	= 0x200,
 	CANOPEN_ENTRY_PROCESS_INPUT	= 0x400,
 	CANOPEN_ENTRY_PROCESS_OUTPUT	= 0x800,
+	CANOPEN_ENTRY_STORE		= 0x1000,
+	CANOPEN_ENTRY_NO_STORE		= 0x2000,
+	CANOPEN_ENTRY_NEEDS_CLAIM	= 0x4000,
 };
 
 /* NMT states, numbered as in a heartbeat. A node whose link is down is initialising. */

@@ -152,6 +152,9 @@ definitions:
       - high-node-id
       - process-input
       - process-output
+      - store
+      - no-store
+      - needs-claim
 
 attribute-sets:
   -

@@ -11,7 +11,7 @@
 #define CO_LIMIT_FLAGS		(CANOPEN_ENTRY_LOW_LIMIT | CANOPEN_ENTRY_HIGH_LIMIT)
 #define CO_LIMIT_NODE_ID_FLAGS	(CANOPEN_ENTRY_LOW_NODE_ID | CANOPEN_ENTRY_HIGH_NODE_ID)
 #define CO_NODE_ID_FLAGS	(CANOPEN_ENTRY_DEFAULT_NODE_ID | CO_LIMIT_NODE_ID_FLAGS)
-#define CO_KNOWN_FLAGS		(2 * CANOPEN_ENTRY_PROCESS_OUTPUT - 1)
+#define CO_KNOWN_FLAGS		(2 * CANOPEN_ENTRY_NEEDS_CLAIM - 1)
 
 /* Takes exactly @count entries, from 1 to CANOPEN_ENTRIES_MAX. */
 struct co_dict *co_dict_new(struct co_heap *heap, u32 count)
@@ -107,6 +107,10 @@ static const char *co_spec_fault(const struct co_dict *dict, const struct co_ent
 		return "unknown flags";
 	if (spec->flags & CANOPEN_ENTRY_CONST && spec->flags & CANOPEN_ENTRY_WRITE)
 		return "a constant cannot be writable";
+	if (spec->flags & CANOPEN_ENTRY_STORE && spec->flags & CANOPEN_ENTRY_CONST)
+		return "a constant cannot be stored";
+	if (spec->flags & CANOPEN_ENTRY_STORE && spec->flags & CANOPEN_ENTRY_NO_STORE)
+		return "the entry is marked both to be stored and never to be";
 	if (co_type_kind(spec->type) != CO_KIND_BYTES)
 		return co_spec_number_fault(spec);
 	if (spec->flags & (CO_LIMIT_FLAGS | CO_NODE_ID_FLAGS))

@@ -20,6 +20,7 @@ UAPI = (TOP / "uapi/linux/canopen.h").read_text()
 
 # The size of each structure, and the offsets of its members.
 LAYOUTS = {
+    "store": (272, "count 0, reserved 4, keys 16"),
     "value": (16, "index 0, subindex 2, flags 3, size 4, data 8, number 8"),
     "event": (
         64,
@@ -143,6 +144,7 @@ def test_python_agrees_with_the_headers():
     for name in ("State", "Nmt", "BusState", "Watchdog", "Source", "Wake", "Type", "Feature"):
         prefix = "CANOPEN_BUS" if name == "BusState" else f"CANOPEN_{name.upper()}"
         facts |= {f"{prefix}_{item.name}": item.value for item in getattr(canopen_device, name)}
+    facts |= {f"CANOPEN_ENTRY_{flag.name}": flag.value for flag in canopen_device.EntryFlag}
     assert_in_c(facts)
 
 

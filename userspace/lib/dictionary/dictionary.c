@@ -89,8 +89,11 @@ static bool entry_is_valid(const struct canopen_entry *entry)
 	if (code && code != CANOPEN_OBJECT_DOMAIN &&
 	    (code < CANOPEN_OBJECT_DEFTYPE || code > CANOPEN_OBJECT_RECORD))
 		return false;
-	if (entry->flags >= CANOPEN_ENTRY_PROCESS_OUTPUT << 1 ||
+	if (entry->flags >= CANOPEN_ENTRY_NEEDS_CLAIM << 1 ||
 	    ((entry->flags & CANOPEN_ENTRY_CONST) && (entry->flags & CANOPEN_ENTRY_WRITE)))
+		return false;
+	if ((entry->flags & CANOPEN_ENTRY_STORE) &&
+	    (entry->flags & (CANOPEN_ENTRY_NO_STORE | CANOPEN_ENTRY_CONST)))
 		return false;
 	if (entry->default_size && !entry->default_value)
 		return false;

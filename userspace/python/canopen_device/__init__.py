@@ -3,7 +3,7 @@
 
 from . import events
 from .callbacks import Callbacks, Refuse
-from .constants import BusState, Feature, Nmt, Source, State, Type, Wake, Watchdog
+from .constants import BusState, EntryFlag, Feature, Nmt, Source, State, Type, Wake, Watchdog
 from .device import Device, Info
 from .entry import Entry, Key, Value
 from .image import Image, Status
@@ -13,6 +13,7 @@ __all__ = [
     "Callbacks",
     "Device",
     "Entry",
+    "EntryFlag",
     "Feature",
     "Image",
     "Info",

@@ -51,6 +51,24 @@ class Feature(IntFlag):
     FAILURE_ENTRY = 0x01
 
 
+class EntryFlag(IntFlag):
+    READ = 0x001
+    WRITE = 0x002
+    CONST = 0x004
+    RPDO = 0x008
+    TPDO = 0x010
+    LOW_LIMIT = 0x020
+    HIGH_LIMIT = 0x040
+    DEFAULT_NODE_ID = 0x080
+    LOW_NODE_ID = 0x100
+    HIGH_NODE_ID = 0x200
+    PROCESS_INPUT = 0x400
+    PROCESS_OUTPUT = 0x800
+    STORE = 0x1000
+    NO_STORE = 0x2000
+    NEEDS_CLAIM = 0x4000
+
+
 class Type(OpenEnum):
     BOOLEAN = 0x01
     INTEGER8 = 0x02

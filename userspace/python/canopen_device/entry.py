@@ -5,14 +5,14 @@ import errno
 import operator
 import struct
 from ctypes import byref, c_uint8, c_uint16
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Self, TypeAlias
 
 from . import _uapi
 from ._enum import OpenEnum
 from ._library import Handle, call, encode_name, fit
-from .constants import Type
+from .constants import EntryFlag, Type
 
 Value: TypeAlias = bool | int | float | str | bytes
 
@@ -51,6 +51,7 @@ class Entry:
     type: Type
     readable: bool
     writable: bool
+    flags: EntryFlag = field(default=EntryFlag(0), compare=False)
 
     @classmethod
     def _from(cls, info: _uapi.EntryInfo) -> Self:
@@ -62,6 +63,7 @@ class Entry:
             Type._of(info.type),
             bool(info.flags & _uapi.ENTRY_READ),
             bool(info.flags & _uapi.ENTRY_WRITE),
+            EntryFlag(info.flags),
         )
 
     @property

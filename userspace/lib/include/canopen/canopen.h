@@ -14,5 +14,6 @@
 #include <canopen/link.h>
 #include <canopen/names.h>
 #include <canopen/profile.h>
+#include <canopen/store.h>
 
 #endif
