@@ -6,20 +6,18 @@
  * damaged meanwhile is noticed before it would be replaced.
  */
 #include <errno.h>
-#include <net/if.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <time.h>
 #include <unistd.h>
 
 #include "../../common/device.h"
 #include "agent.h"
 #include "catalog.h"
+#include "lss.h"
 #include "report.h"
 #include "store.h"
 
 #define EMCY_DATA_SET	0x6300
-#define NS_PER_MS	1000000
 
 struct agent {
 	struct canopen_device *device;
@@ -28,45 +26,12 @@ struct agent {
 	int ready_fd;
 	struct store store;
 	struct catalog catalog;
+	struct lss lss;
 	bool parameters_lost;	/* the node runs on defaults because the file is damaged */
-	uint32_t next_bitrate;	/* that LSS has asked for, or 0 */
-	int64_t switch_ms;	/* when, on CLOCK_MONOTONIC */
 };
 
-/* The link may have been renamed since the agent started. */
-static const char *link_name(const struct agent *agent, char name[IF_NAMESIZE])
-{
-	struct canopen_info info;
-
-	if (canopen_get_info(agent->device, &info) || !if_indextoname(info.ifindex, name))
-		return cli_link_name(agent->name);
-	return name;
-}
-
-static void apply_bitrate(const struct agent *agent, uint32_t bitrate)
-{
-	char name[IF_NAMESIZE];
-
-	if (canopen_link_set_bitrate(link_name(agent, name), bitrate))
-		cli_warn("cannot switch to %u bit/s: %s", bitrate, canopen_last_error());
-	else
-		report_lss(agent->json, "lss-applied", 0, bitrate);
-}
-
-static void apply_node_id(const struct agent *agent, unsigned int node_id)
-{
-	char name[IF_NAMESIZE], number[12];
-	const char *const settings[] = { "node-id", number, NULL };
-
-	snprintf(number, sizeof(number), "%u", node_id);
-	if (canopen_link_set(link_name(agent, name), settings))
-		cli_warn("cannot take the stored node-ID %u: %s", node_id, canopen_last_error());
-	else
-		report_lss(agent->json, "lss-applied", node_id, 0);
-}
-
 /* A node that is on the bus already, as when the agent is restarted, is not disturbed. */
-static int apply_lss(const struct agent *agent, const struct stored_set *set)
+static int apply_lss(struct agent *agent, const struct stored_set *set)
 {
 	struct canopen_info info;
 	int result = canopen_get_info(agent->device, &info);
@@ -82,9 +47,9 @@ static int apply_lss(const struct agent *agent, const struct stored_set *set)
 		return 0;
 	}
 	if (set->bitrate)
-		apply_bitrate(agent, set->bitrate);
+		lss_apply_bitrate(&agent->lss, set->bitrate);
 	if (set->node_id && set->node_id != info.node_id)
-		apply_node_id(agent, set->node_id);
+		lss_apply_node_id(&agent->lss, set->node_id);
 	return 0;
 }
 
@@ -237,28 +202,10 @@ static int handle_event(struct agent *agent, const struct canopen_event *event)
 		serve_lss_store(agent, event);
 		break;
 	case CANOPEN_EVENT_LSS_BITRATE:
-		agent->next_bitrate = event->lss.bitrate;
-		agent->switch_ms = event->time_ns / NS_PER_MS + 1 + event->lss.delay_ms;
+		lss_schedule_switch(&agent->lss, event);
 		break;
 	}
 	return CLI_OK;
-}
-
-/* Switches the bit rate if that is due. Returns how long to wait for events, as poll() takes it. */
-static int follow_bitrate(struct agent *agent)
-{
-	struct timespec now;
-	int64_t left_ms;
-
-	if (!agent->next_bitrate)
-		return -1;
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	left_ms = agent->switch_ms - (now.tv_sec * 1000LL + now.tv_nsec / NS_PER_MS);
-	if (left_ms > 0)
-		return left_ms;
-	apply_bitrate(agent, agent->next_bitrate);
-	agent->next_bitrate = 0;
-	return -1;
 }
 
 static int serve(struct agent *agent)
@@ -273,7 +220,7 @@ static int serve(struct agent *agent)
 	status = result ? cli_fail_library() : prepare_node(agent, true);
 	while (!status) {
 		struct canopen_event event;
-		int count = cli_wait_events(agent->device, &event, 1, follow_bitrate(agent));
+		int count = cli_wait_events(agent->device, &event, 1, lss_follow(&agent->lss));
 
 		if (count < 0)
 			return count == CLI_WAIT_STOPPED ? CLI_OK : CLI_FAILED;
@@ -291,6 +238,7 @@ static int start_agent(const struct agent_options *options, struct canopen_devic
 		.json = options->json,
 		.ready_fd = options->ready_fd,
 		.catalog.device = device,
+		.lss = { .device = device, .name = options->link, .json = options->json },
 	};
 	int status;
 
