@@ -60,8 +60,9 @@ def real(value):
 class Module:
     """Plays the node: values is its dictionary, and events has the entries that send a TPDO."""
 
-    def __init__(self, process, entries, flags):
+    def __init__(self, process, entries, flags, offset):
         self.process, self.entries = process, entries
+        self.say("offset", offset)
         for (index, subindex), entry in sorted(entries.items()):
             self.say("entry", index << 8 | subindex, *entry)
         self.say("start", flags)
@@ -104,8 +105,8 @@ def make():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(BUILD / "tests/io-logic", **pipes) as process:
 
-        def start(entries, flags=0):
-            module = Module(process, entries, flags)
+        def start(entries, flags=0, offset=0):
+            module = Module(process, entries, flags, offset)
             return module.step() if module.greeting.replace(" ", "").isdigit() else module
 
         yield start
@@ -119,6 +120,16 @@ def test_an_input_shows_in_every_width(make):
     assert module.written == expected
     assert module.events == set(expected)
     assert not module.step().written
+
+
+def test_a_later_logical_device_leaves_its_neighbours_alone(make):
+    own = {(index + 0x1000, n): entry for (index, n), entry in digital().items()}
+    module = make(digital(64) | own | {(0x7800, 1): (U8, 0), (0x7A00, 5): (U8, 0)}, offset=0x1000)
+    assert module.greeting == "32 32 0 0"
+    written = module.do("input", 9, 1).written
+    assert written == {(0x7000, 2): 0x02, (0x7020, 10): 1, (0x7100, 1): 0x200, (0x7120, 1): 0x200}
+    assert module.write(0x6200, 1, 0xFF).outputs == 0
+    assert module.write(0x7200, 1, 0x81).outputs == 0x81
 
 
 def test_the_last_channel_of_the_longest_array(make):

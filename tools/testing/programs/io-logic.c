@@ -26,19 +26,19 @@ static void add(const double *numbers, int count)
 	};
 
 	defaults[logic.count] = numbers[2];
-	failure = failure ?: io_logic_add(&logic, &entry);
+	failure = failure ?: canopen_io_logic_add(&logic, &entry);
 }
 
 static void load(void)
 {
 	for (size_t i = 0; i < logic.count; i++)
 		logic.points[i].bits = defaults[i];
-	io_logic_load(&logic);
+	canopen_io_logic_load(&logic);
 }
 
 static void start(unsigned int flags)
 {
-	if (failure ?: io_logic_prepare(&logic, flags)) {
+	if (failure ?: canopen_io_logic_prepare(&logic, flags)) {
 		puts(canopen_last_error());
 		return;
 	}
@@ -52,7 +52,7 @@ static void step(uint64_t elapsed_ns)
 {
 	const char *comma = "";
 
-	io_logic_step(&logic, elapsed_ns);
+	canopen_io_logic_step(&logic, elapsed_ns);
 	clock_ns++;
 	fputs("[[", stdout);
 	for (struct io_point *point = logic.points; point < logic.points + logic.count; point++) {
@@ -69,7 +69,7 @@ static void step(uint64_t elapsed_ns)
 	fputs("\",[", stdout);
 	for (unsigned int i = 0; i < logic.channels[CANOPEN_IO_ANALOGUE_OUTPUT]; i++)
 		printf("%s%.17g", i ? "," : "", logic.outputs[i].driven);
-	printf("],%" PRId64 "]\n", io_digital_timeout(&logic));
+	printf("],%" PRId64 "]\n", canopen_io_digital_timeout(&logic));
 }
 
 static bool make_event(const char *word, const double *numbers, struct canopen_event *event)
@@ -101,9 +101,11 @@ static bool obey(const char *word, const double *numbers, int count)
 	struct canopen_event event = {};
 
 	if (make_event(word, numbers, &event))
-		io_logic_event(&logic, &event);
+		canopen_io_logic_event(&logic, &event);
 	else if (!strcmp(word, "entry"))
 		add(numbers, count);
+	else if (!strcmp(word, "offset"))
+		logic.index_offset = numbers[0];
 	else if (!strcmp(word, "start"))
 		start(numbers[0]);
 	else if (!strcmp(word, "load"))
@@ -111,16 +113,16 @@ static bool obey(const char *word, const double *numbers, int count)
 	else if (!strcmp(word, "step"))
 		step(numbers[0]);
 	else if (!strcmp(word, "input"))
-		io_digital_set_input(&logic, numbers[0], numbers[1]);
+		canopen_io_digital_set_input(&logic, numbers[0], numbers[1]);
 	else if (!strcmp(word, "analogue"))
-		io_analogue_set_input(&logic, numbers[0], numbers[1]);
+		canopen_io_analogue_set_input(&logic, numbers[0], numbers[1]);
 	else if (!strcmp(word, "filter"))
 		logic.digital.filter_ns = numbers[0];
 	else if (!strcmp(word, "failed"))
-		io_logic_set_failed(&logic, numbers[0]);
+		canopen_io_logic_set_failed(&logic, numbers[0]);
 	else if (!strcmp(word, "adopt"))
-		io_logic_adopt(&logic, &(struct canopen_info){ .state = numbers[0],
-			       .error_register = numbers[1], .watchdog = numbers[2] });
+		canopen_io_logic_adopt(&logic, &(struct canopen_info){ .state = numbers[0],
+				       .error_register = numbers[1], .watchdog = numbers[2] });
 	else
 		return false;
 	return true;
@@ -139,6 +141,6 @@ int main(void)
 		if (count < 1 || !obey(word, n, count - 1))
 			return 2;
 	}
-	io_logic_release(&logic);
+	canopen_io_logic_release(&logic);
 	return 0;
 }

@@ -40,11 +40,11 @@ int canopen_profile_join(struct profile *profile, const struct profile_type *typ
 	return result;
 }
 
-/* Two profiles of one type serve the same entries, as when one is made to replace the other. */
-static bool has_type_locked(const struct canopen_device *device, const struct profile_type *type)
+/* Whether another profile serves the same entries, as when one is made to replace the other. */
+static bool has_twin_locked(const struct canopen_device *device, const struct profile *profile)
 {
 	for (const struct profile *each = device->profiles; each; each = each->next)
-		if (each->type == type)
+		if (each->type == profile->type && each->index_offset == profile->index_offset)
 			return true;
 	return false;
 }
@@ -60,7 +60,7 @@ void canopen_profile_leave(struct profile *profile)
 
 	pthread_mutex_lock(&device->sharing_lock);
 	*find_link_locked(device, profile) = profile->next;
-	if (!has_type_locked(device, profile->type))
+	if (!has_twin_locked(device, profile))
 		profile->type->release(profile);
 	update_needs_locked(device);
 	pthread_mutex_unlock(&device->sharing_lock);

@@ -11,12 +11,20 @@
 #define CANOPEN_PROFILE_INTERNAL_H
 
 #include <endian.h>
+#include <linux/canopen_protocol.h>
 #include <stddef.h>
 
 #include "device/clock.h"
 #include "device/device.h"
 
 #define profile_owner(profile, type)	((type *)((char *)(profile) - offsetof(type, base)))
+
+/* As in the low word of a device type. */
+enum profile_number {
+	PROFILE_IO = 401,
+	PROFILE_DRIVE = 402,
+	PROFILE_ENCODER = 406,
+};
 
 /**
  * struct profile_type - what the layer needs to know of a profile
@@ -42,6 +50,7 @@ struct profile {
 	const struct profile_type *type;
 	struct canopen_device *device;
 	struct profile *next;
+	unsigned int index_offset;	/* from 6000h to its logical device */
 
 	/* The loop's. */
 	int64_t period_ns;	/* 0 until the application runs this profile */
@@ -71,6 +80,15 @@ int canopen_profile_write(struct profile *profile, const struct canopen_value *r
  * the size in the structure's first release, and never changes.
  */
 int canopen_profile_copy_hardware(void *copy, size_t size, const void *hardware, size_t first_size);
+
+/* locate.c. The profile number of a logical device, 0 if it has none, or a negative errno. */
+int canopen_profile_at(struct canopen_device *device, unsigned int index_offset);
+
+/*
+ * Sets @profile->index_offset, after joining. The logical device is the one that begins at
+ * @first_index. If that is 0, it is the first with the profile @number, or else the one at 6000h.
+ */
+int canopen_profile_locate(struct profile *profile, int number, unsigned int first_index);
 
 /* loop.c. One turn for all profiles of the handle. Returns @profile's news, or a negative errno. */
 int canopen_profile_run(struct profile *profile, int64_t period_ns);

@@ -19,6 +19,9 @@ extern "C" {
  * input may have changed. One thread at a time may use a module, and the hardware's functions run
  * in it.
  *
+ * The module may be any logical device of the node, as canopen/profile.h explains. The indices on
+ * this page are those of the first.
+ *
  * Channels count from 0 here, and from 1 in the profile. An analogue level is in counts of the
  * 16-bit object, 6401h or 6411h, and its fraction shows in the wider ones. In a dictionary
  * without that object it is in counts of the 32-bit one, or else of the 8-bit one.
@@ -104,12 +107,16 @@ enum canopen_io_flags {
  * @flags: &enum canopen_io_flags
  * @sense: called first in each step; may be NULL
  * @demand: called next, and when the outputs fail safe for good; may be NULL
+ * @first_index: where the module's logical device begins, such as 0x7000; 0 to have it found
+ * @reserved: zero
  */
 struct canopen_io_hardware {
 	uint32_t size;
 	uint32_t flags;
 	void (*sense)(void *context, struct canopen_io_inputs *inputs);
 	void (*demand)(void *context, const struct canopen_io_outputs *outputs);
+	uint32_t first_index;
+	uint32_t reserved;
 };
 
 struct canopen_io;

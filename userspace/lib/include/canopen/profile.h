@@ -10,15 +10,25 @@ extern "C" {
 #endif
 
 /**
+ * DOC: Logical devices
+ *
+ * The indices from 6000h hold eight logical devices, 800h apart. A drive's axes take the first
+ * ones. An I/O module or an encoder takes the first that has its profile, unless its hardware
+ * structure names another. A logical device's profile is the low word of its device type: 67FFh,
+ * 6FFFh and so on, and for the first also 1000h. Where that is absent or 0, the objects tell. If
+ * none is found, the objects from 6000h are used.
+ */
+
+/**
  * DOC: Several profiles on one handle
  *
- * A drive and an I/O module may share a handle, and be made and freed in any order. The handle
+ * Drives, I/O modules and encoders may share a handle, and be made and freed in any order. It
  * gets the events that any of them needs, and those that the application has subscribed to. An
  * error that several of them report ends when the last one withdraws it. Errors belong to the
  * node, so a drive's fault with the code of a lost master, such as 8130h, also keeps the module's
  * outputs at their error values until the fault is reset.
  *
- * canopen_drive_run() and canopen_io_run() are one loop. Either gives each event to every profile
+ * The run functions, such as canopen_drive_run(), are one loop. Each gives events to every profile
  * of the handle and then steps them all, so one thread must own them all. The loop keeps to the
  * period that each profile was last run with. It leaves the steps of a profile to the application
  * once that calls the profile's step function, until it calls the profile's run function. If one

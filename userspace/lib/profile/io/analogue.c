@@ -10,7 +10,7 @@
 #define DELTAS			(TRIGGER(IO_DELTA) | TRIGGER(IO_NEGATIVE_DELTA) | \
 				 TRIGGER(IO_POSITIVE_DELTA))
 
-void io_analogue_set_input(struct io_logic *logic, unsigned int channel, double level)
+void canopen_io_analogue_set_input(struct io_logic *logic, unsigned int channel, double level)
 {
 	struct io_analogue_input *input = &logic->inputs[channel];
 
@@ -56,7 +56,7 @@ static bool change_is_event(const struct io_logic *logic, unsigned int channel)
 	       (met & DELTAS || !(selected & DELTAS));
 }
 
-void io_analogue_sample(struct io_logic *logic)
+void canopen_io_analogue_sample(struct io_logic *logic)
 {
 	for (unsigned int i = 0; i < logic->channels[CANOPEN_IO_ANALOGUE_INPUT]; i++) {
 		struct io_analogue_input *input = &logic->inputs[i];
@@ -72,7 +72,7 @@ void io_analogue_sample(struct io_logic *logic)
 	}
 }
 
-void io_analogue_drive(struct io_logic *logic, unsigned int channel)
+void canopen_io_analogue_drive(struct io_logic *logic, unsigned int channel)
 {
 	struct io_analogue_output *output = &logic->outputs[channel];
 

@@ -7,7 +7,7 @@ static unsigned int input_words(const struct io_logic *logic)
 	return (logic->channels[CANOPEN_IO_DIGITAL_INPUT] + 31) / 32;
 }
 
-void io_digital_set_input(struct io_logic *logic, unsigned int channel, bool level)
+void canopen_io_digital_set_input(struct io_logic *logic, unsigned int channel, bool level)
 {
 	struct io_digital *digital = &logic->digital;
 
@@ -47,7 +47,7 @@ static void filter(struct io_logic *logic, unsigned int word, uint64_t elapsed_n
 	digital->settling[word] = digital->levels[word] ^ digital->filtered[word];
 }
 
-void io_digital_sample(struct io_logic *logic, uint64_t elapsed_ns)
+void canopen_io_digital_sample(struct io_logic *logic, uint64_t elapsed_ns)
 {
 	uint32_t (*bits)[IO_ARRAY_MAX] = logic->bits;
 
@@ -65,7 +65,7 @@ void io_digital_sample(struct io_logic *logic, uint64_t elapsed_ns)
 	}
 }
 
-int64_t io_digital_timeout(const struct io_logic *logic)
+int64_t canopen_io_digital_timeout(const struct io_logic *logic)
 {
 	const struct io_digital *digital = &logic->digital;
 	int64_t timeout = CANOPEN_FOREVER;
@@ -82,7 +82,7 @@ int64_t io_digital_timeout(const struct io_logic *logic)
 }
 
 /* An error value is the level at the output: neither polarity nor mask stands in its way. */
-void io_digital_drive(struct io_logic *logic, unsigned int word)
+void canopen_io_digital_drive(struct io_logic *logic, unsigned int word)
 {
 	uint32_t (*bits)[IO_ARRAY_MAX] = logic->bits;
 	struct io_digital *digital = &logic->digital;

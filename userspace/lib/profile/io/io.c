@@ -65,7 +65,7 @@ static void demand(struct canopen_io *io)
 static int fail_safe_on_error(struct canopen_io *io, int result)
 {
 	if (result < 0) {
-		io_logic_fail_safe(&io->logic);
+		canopen_io_logic_fail_safe(&io->logic);
 		demand(io);
 		errno = -result;
 	}
@@ -86,12 +86,12 @@ static void sense(struct canopen_io *io, struct canopen_io_inputs *inputs)
 		io->hardware.sense(io->context, inputs);
 
 	for (unsigned int i = 0; i < logic->channels[CANOPEN_IO_DIGITAL_INPUT]; i++)
-		io_digital_set_input(logic, i, io->digital_inputs[i]);
+		canopen_io_digital_set_input(logic, i, io->digital_inputs[i]);
 	for (unsigned int i = 0; i < logic->channels[CANOPEN_IO_ANALOGUE_INPUT]; i++)
-		io_analogue_set_input(logic, i, io->analogue_inputs[i]);
+		canopen_io_analogue_set_input(logic, i, io->analogue_inputs[i]);
 	logic->digital.filter_ns = MIN(inputs->filter_us, FILTER_MAX_US) * 1000;
-	io_logic_set_failed(logic, inputs->flags & CANOPEN_IO_FAIL_SAFE || inputs->input_fault ||
-			    inputs->output_fault);
+	canopen_io_logic_set_failed(logic, inputs->flags & CANOPEN_IO_FAIL_SAFE ||
+				    inputs->input_fault || inputs->output_fault);
 }
 
 static int react_to_fault(struct canopen_io *io, enum fault_class class)
@@ -171,7 +171,7 @@ static int step(struct canopen_io *io, int64_t elapsed_ns)
 	io->stepped = true;
 	sense(io, &inputs);
 	demand(io);
-	event = io_logic_step(&io->logic, MAX(elapsed_ns, 0));
+	event = canopen_io_logic_step(&io->logic, MAX(elapsed_ns, 0));
 
 	result = report_fault(io, FAULT_OUTPUT, inputs.output_fault) ?:
 		 report_fault(io, FAULT_INPUT, inputs.input_fault);
@@ -199,7 +199,7 @@ static int reload(struct canopen_io *io)
 		if (result)
 			return result;
 	}
-	io_logic_load(&io->logic);
+	canopen_io_logic_load(&io->logic);
 	return 0;
 }
 
@@ -214,7 +214,7 @@ static int catch_up(struct canopen_io *io)
 		if (result)
 			return result;
 		if (bits != point->bits && !point->due)
-			io_logic_write(&io->logic, point, bits);
+			canopen_io_logic_write(&io->logic, point, bits);
 	}
 	return 0;
 }
@@ -226,7 +226,7 @@ static int adopt_state(struct canopen_io *io)
 	int result = canopen_get_info(io->base.device, &info);
 
 	if (!result)
-		io_logic_adopt(&io->logic, &info);
+		canopen_io_logic_adopt(&io->logic, &info);
 	return result;
 }
 
@@ -234,7 +234,7 @@ static int adopt_state(struct canopen_io *io)
 static int answer_upload(struct canopen_io *io, const struct canopen_event *request)
 {
 	int key = CANOPEN_KEY(request->object.index, request->object.subindex);
-	struct io_point *point = io_logic_find(&io->logic, key);
+	struct io_point *point = canopen_io_logic_find(&io->logic, key);
 	int result;
 
 	if (!point || point->function != IO_EVENT_SOURCE)
@@ -286,7 +286,7 @@ static int follow_event(struct canopen_io *io, const struct canopen_event *event
 			result = catch_up(io);
 		break;
 	}
-	io_logic_event(&io->logic, event);
+	canopen_io_logic_event(&io->logic, event);
 	return result;
 }
 
@@ -297,7 +297,7 @@ int canopen_io_event(struct canopen_io *io, const struct canopen_event *event)
 
 int64_t canopen_io_timeout(const struct canopen_io *io)
 {
-	return io_digital_timeout(&io->logic);
+	return canopen_io_digital_timeout(&io->logic);
 }
 
 int canopen_io_step(struct canopen_io *io, int64_t elapsed_ns)
@@ -312,7 +312,7 @@ int canopen_io_run(struct canopen_io *io, int64_t period_ns)
 
 int canopen_io_set(struct canopen_io *io, int key, int64_t value)
 {
-	struct io_point *point = io_logic_find(&io->logic, key);
+	struct io_point *point = canopen_io_logic_find(&io->logic, key);
 	uint64_t bits = 0;
 	int result = canopen_check_key(key);
 
@@ -325,7 +325,7 @@ int canopen_io_set(struct canopen_io *io, int key, int64_t value)
 	result = number_encode(&point->format, NUMBER_INT(value), &bits);
 	if (result)
 		return result;
-	io_logic_write(&io->logic, point, bits);
+	canopen_io_logic_write(&io->logic, point, bits);
 	point->due = true;
 	return 0;
 }
@@ -333,6 +333,19 @@ int canopen_io_set(struct canopen_io *io, int key, int64_t value)
 unsigned int canopen_io_channels(const struct canopen_io *io, unsigned int kind)
 {
 	return kind < IO_KINDS ? io->logic.channels[kind] : 0;
+}
+
+static int find_logical_device(struct canopen_io *io)
+{
+	int result = canopen_profile_locate(&io->base, PROFILE_IO, io->hardware.first_index) ?:
+		     canopen_profile_at(io->base.device, io->base.index_offset);
+
+	io->logic.index_offset = io->base.index_offset;
+	/* An encoder's cams and work area would pass for outputs and analogue inputs. */
+	if (result == PROFILE_ENCODER)
+		return canopen_fail(ENOENT, "the objects at %04Xh are an encoder's, not CiA 401's",
+				    CANOPEN_INDEX_PROFILE + io->base.index_offset);
+	return MIN(result, 0);
 }
 
 static int find_points(struct canopen_io *io)
@@ -344,9 +357,9 @@ static int find_points(struct canopen_io *io)
 	for (unsigned int i = 0; result >= 0 && i < info.entries; i++) {
 		result = canopen_get_entry_at(io->base.device, i, &entry);
 		if (result >= 0)
-			result = io_logic_add(&io->logic, &entry);
+			result = canopen_io_logic_add(&io->logic, &entry);
 	}
-	return result < 0 ? result : io_logic_prepare(&io->logic, io->hardware.flags);
+	return result < 0 ? result : canopen_io_logic_prepare(&io->logic, io->hardware.flags);
 }
 
 /* The profile, not the node, decides which changes of an input send a TPDO. */
@@ -422,13 +435,15 @@ static int take_hardware(struct canopen_io_hardware *copy,
 
 	if (!result && copy->flags & ~(CANOPEN_IO_LEFT_ALIGNED | CANOPEN_IO_OWN_TRIGGERS))
 		return canopen_fail(EINVAL, "unknown flags %#x", copy->flags);
+	if (!result && copy->reserved)
+		return canopen_fail(E2BIG, "the hardware needs a newer libcanopen");
 	return result;
 }
 
 static void destroy(struct canopen_io *io)
 {
 	canopen_profile_leave(&io->base);
-	io_logic_release(&io->logic);
+	canopen_io_logic_release(&io->logic);
 	free(io);
 }
 
@@ -449,8 +464,8 @@ struct canopen_io *canopen_io_new(struct canopen_device *device,
 	io->hardware = copy;
 	io->context = context;
 
-	result = canopen_profile_join(&io->base, &io_type, device) ?: find_points(io) ?:
-		 reload(io) ?: adopt_state(io) ?: take_inputs(io, true);
+	result = canopen_profile_join(&io->base, &io_type, device) ?: find_logical_device(io) ?:
+		 find_points(io) ?: reload(io) ?: adopt_state(io) ?: take_inputs(io, true);
 	io->has_inputs = !result;
 	if (!result)
 		return io;
@@ -463,7 +478,7 @@ void canopen_io_free(struct canopen_io *io)
 {
 	if (!io)
 		return;
-	io_logic_fail_safe(&io->logic);
+	canopen_io_logic_fail_safe(&io->logic);
 	if (io->stepped)
 		demand(io);
 	destroy(io);

@@ -45,9 +45,9 @@ static uint64_t shown_value(const struct io_logic *logic, const struct io_point 
 static void drive_all(struct io_logic *logic)
 {
 	for (unsigned int i = 0; 32 * i < logic->channels[CANOPEN_IO_DIGITAL_OUTPUT]; i++)
-		io_digital_drive(logic, i);
+		canopen_io_digital_drive(logic, i);
 	for (unsigned int i = 0; i < logic->channels[CANOPEN_IO_ANALOGUE_OUTPUT]; i++)
-		io_analogue_drive(logic, i);
+		canopen_io_analogue_drive(logic, i);
 }
 
 static void set_all_safe(struct io_logic *logic, bool safe)
@@ -60,15 +60,15 @@ static void set_all_safe(struct io_logic *logic, bool safe)
 }
 
 /* Each output takes its error value, or is held, until it is written with no error active. */
-void io_logic_fail_safe(struct io_logic *logic)
+void canopen_io_logic_fail_safe(struct io_logic *logic)
 {
 	set_all_safe(logic, true);
 }
 
-void io_logic_set_failed(struct io_logic *logic, bool failed)
+void canopen_io_logic_set_failed(struct io_logic *logic, bool failed)
 {
 	if (failed && !logic->failed)
-		io_logic_fail_safe(logic);
+		canopen_io_logic_fail_safe(logic);
 	logic->failed = failed;
 }
 
@@ -79,7 +79,7 @@ static bool is_mandatory_width(const struct io_point *point)
 }
 
 /* Starts anew from the bits of every point, as after a reset. */
-void io_logic_load(struct io_logic *logic)
+void canopen_io_logic_load(struct io_logic *logic)
 {
 	for (size_t i = 0; i < logic->count; i++)
 		take_value(logic, &logic->points[i]);
@@ -96,7 +96,7 @@ void io_logic_load(struct io_logic *logic)
 	set_all_safe(logic, io_in_error(logic));
 }
 
-void io_logic_write(struct io_logic *logic, struct io_point *point, uint64_t bits)
+void canopen_io_logic_write(struct io_logic *logic, struct io_point *point, uint64_t bits)
 {
 	point->bits = bits;
 	take_value(logic, point);
@@ -106,19 +106,19 @@ void io_logic_write(struct io_logic *logic, struct io_point *point, uint64_t bit
 		logic->outputs[point->channel].safe = false;
 
 	if (point->function < IO_BIT_FUNCTIONS)
-		io_digital_drive(logic, point->channel / 32);
+		canopen_io_digital_drive(logic, point->channel / 32);
 	else
-		io_analogue_drive(logic, point->channel);
+		canopen_io_analogue_drive(logic, point->channel);
 }
 
 static void follow_write(struct io_logic *logic, const struct canopen_event *event)
 {
 	int key = CANOPEN_KEY(event->object.index, event->object.subindex);
-	struct io_point *point = io_logic_find(logic, key);
+	struct io_point *point = canopen_io_logic_find(logic, key);
 
 	if (!point)
 		return;
-	io_logic_write(logic, point, event->object.value);
+	canopen_io_logic_write(logic, point, event->object.value);
 	/* A copy from another width, made before this write was known, may have replaced it. */
 	if (event->time_ns <= point->written_ns)
 		point->due = true;
@@ -151,13 +151,13 @@ static void follow_error(struct io_logic *logic, const struct canopen_event *eve
 		return;
 	if (event->error.active) {
 		logic->losses++;
-		io_logic_fail_safe(logic);
+		canopen_io_logic_fail_safe(logic);
 	} else if (logic->losses) {
 		logic->losses--;
 	}
 }
 
-void io_logic_event(struct io_logic *logic, const struct canopen_event *event)
+void canopen_io_logic_event(struct io_logic *logic, const struct canopen_event *event)
 {
 	switch (event->type) {
 	case CANOPEN_EVENT_WRITE:
@@ -171,19 +171,19 @@ void io_logic_event(struct io_logic *logic, const struct canopen_event *event)
 		break;
 	case CANOPEN_EVENT_BUS:
 		if (event->bus.state >= CANOPEN_BUS_OFF)
-			io_logic_fail_safe(logic);
+			canopen_io_logic_fail_safe(logic);
 		break;
 	}
 }
 
 /* Goes by the node's present state, where events are missing. A doubt counts as a loss. */
-void io_logic_adopt(struct io_logic *logic, const struct canopen_info *info)
+void canopen_io_logic_adopt(struct io_logic *logic, const struct canopen_info *info)
 {
 	logic->losses = 0;
 	follow_state(logic, info->state);
 	if (info->error_register & CANOPEN_ERROR_COMMUNICATION ||
 	    info->bus_state >= CANOPEN_BUS_OFF || info->watchdog == CANOPEN_WATCHDOG_TRIPPED)
-		io_logic_fail_safe(logic);
+		canopen_io_logic_fail_safe(logic);
 }
 
 static bool has_event(const struct io_logic *logic, const struct io_point *point, bool changed)
@@ -199,12 +199,12 @@ static bool has_event(const struct io_logic *logic, const struct io_point *point
 }
 
 /* Marks the points that are due. Returns whether any of them has an event. */
-bool io_logic_step(struct io_logic *logic, uint64_t elapsed_ns)
+bool canopen_io_logic_step(struct io_logic *logic, uint64_t elapsed_ns)
 {
 	bool any = false;
 
-	io_digital_sample(logic, elapsed_ns);
-	io_analogue_sample(logic);
+	canopen_io_digital_sample(logic, elapsed_ns);
+	canopen_io_analogue_sample(logic);
 	for (struct io_point *p = logic->points; p < logic->points + logic->count; p++) {
 		uint64_t bits = shown_value(logic, p);
 

@@ -96,6 +96,7 @@ struct io_logic {
 	struct io_point *points;	/* in the order of their keys */
 	size_t count;
 	size_t room;
+	unsigned int index_offset;	/* from 6000h to the module's logical device */
 	unsigned int channels[IO_KINDS];
 
 	uint32_t bits[IO_BIT_FUNCTIONS][IO_ARRAY_MAX];
@@ -156,30 +157,30 @@ static inline double io_clamp(double value, double low, double high)
 	return value < low ? low : value > high ? high : value;
 }
 
-/* objects.c. Start from zeros, add the entries in rising order, then prepare. */
-int io_logic_add(struct io_logic *logic, const struct canopen_entry_info *entry);
-int io_logic_prepare(struct io_logic *logic, unsigned int flags);
-void io_logic_release(struct io_logic *logic);
-struct io_point *io_logic_find(const struct io_logic *logic, int key);
+/* objects.c. Start from zeros and the offset, add the entries in rising order, then prepare. */
+int canopen_io_logic_add(struct io_logic *logic, const struct canopen_entry_info *entry);
+int canopen_io_logic_prepare(struct io_logic *logic, unsigned int flags);
+void canopen_io_logic_release(struct io_logic *logic);
+struct io_point *canopen_io_logic_find(const struct io_logic *logic, int key);
 
 /* logic.c */
-void io_logic_load(struct io_logic *logic);
-void io_logic_write(struct io_logic *logic, struct io_point *point, uint64_t bits);
-void io_logic_event(struct io_logic *logic, const struct canopen_event *event);
-void io_logic_adopt(struct io_logic *logic, const struct canopen_info *info);
-void io_logic_fail_safe(struct io_logic *logic);
-void io_logic_set_failed(struct io_logic *logic, bool failed);
-bool io_logic_step(struct io_logic *logic, uint64_t elapsed_ns);
+void canopen_io_logic_load(struct io_logic *logic);
+void canopen_io_logic_write(struct io_logic *logic, struct io_point *point, uint64_t bits);
+void canopen_io_logic_event(struct io_logic *logic, const struct canopen_event *event);
+void canopen_io_logic_adopt(struct io_logic *logic, const struct canopen_info *info);
+void canopen_io_logic_fail_safe(struct io_logic *logic);
+void canopen_io_logic_set_failed(struct io_logic *logic, bool failed);
+bool canopen_io_logic_step(struct io_logic *logic, uint64_t elapsed_ns);
 
 /* digital.c */
-void io_digital_set_input(struct io_logic *logic, unsigned int channel, bool level);
-void io_digital_sample(struct io_logic *logic, uint64_t elapsed_ns);
-int64_t io_digital_timeout(const struct io_logic *logic);
-void io_digital_drive(struct io_logic *logic, unsigned int word);
+void canopen_io_digital_set_input(struct io_logic *logic, unsigned int channel, bool level);
+void canopen_io_digital_sample(struct io_logic *logic, uint64_t elapsed_ns);
+int64_t canopen_io_digital_timeout(const struct io_logic *logic);
+void canopen_io_digital_drive(struct io_logic *logic, unsigned int word);
 
 /* analogue.c */
-void io_analogue_set_input(struct io_logic *logic, unsigned int channel, double level);
-void io_analogue_sample(struct io_logic *logic);
-void io_analogue_drive(struct io_logic *logic, unsigned int channel);
+void canopen_io_analogue_set_input(struct io_logic *logic, unsigned int channel, double level);
+void canopen_io_analogue_sample(struct io_logic *logic);
+void canopen_io_analogue_drive(struct io_logic *logic, unsigned int channel);
 
 #endif

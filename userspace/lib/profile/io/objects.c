@@ -120,14 +120,16 @@ static int add_point(struct io_logic *logic, const struct canopen_entry_info *en
 }
 
 /* An entry that is not the profile's is passed over. */
-int io_logic_add(struct io_logic *logic, const struct canopen_entry_info *entry)
+int canopen_io_logic_add(struct io_logic *logic, const struct canopen_entry_info *entry)
 {
+	unsigned int index = entry->index - logic->index_offset;
+
 	for (unsigned int i = 0; i < IO_FUNCTIONS; i++) {
 		for (unsigned int n = 0; n < VIEWS_MAX && io_objects[i].indices[n]; n++) {
 			const struct io_object object = {
 				i, io_objects[i].indices[n], io_objects[i].widths[n]
 			};
-			int channel = first_channel(&object, entry->index, entry->subindex);
+			int channel = first_channel(&object, index, entry->subindex);
 
 			if (channel >= 0)
 				return add_point(logic, entry, &object, channel);
@@ -204,7 +206,14 @@ static void prepare_parameter(struct io_logic *logic, struct io_point *point, un
 		point->scale = ldexp(1, (int)unit - 8 * point->format.size);
 }
 
-int io_logic_prepare(struct io_logic *logic, unsigned int flags)
+static int fail_no_channels(unsigned int offset)
+{
+	return canopen_fail(ENOENT, "%s, such as %04X:01, %04X:01, %04X:01 or %04X:01",
+			    "no inputs or outputs of CiA 401 are found", 0x6000 + offset,
+			    0x6200 + offset, 0x6401 + offset, 0x6411 + offset);
+}
+
+int canopen_io_logic_prepare(struct io_logic *logic, unsigned int flags)
 {
 	static const enum io_function functions[IO_KINDS] = {
 		[CANOPEN_IO_DIGITAL_INPUT] = IO_INPUT,
@@ -221,8 +230,7 @@ int io_logic_prepare(struct io_logic *logic, unsigned int flags)
 		total += logic->channels[kind];
 	}
 	if (!total)
-		return canopen_fail(ENOENT, "no inputs or outputs of CiA 401 are found, such as %s",
-				    "6000:01, 6200:01, 6401:01 or 6411:01");
+		return fail_no_channels(logic->index_offset);
 
 	/* What holds for a channel whose object the dictionary lacks. */
 	for (unsigned int i = 0; i < IO_ARRAY_MAX; i++) {
@@ -246,7 +254,7 @@ int io_logic_prepare(struct io_logic *logic, unsigned int flags)
 	return 0;
 }
 
-void io_logic_release(struct io_logic *logic)
+void canopen_io_logic_release(struct io_logic *logic)
 {
 	free(logic->points);
 }
@@ -256,7 +264,7 @@ static int compare_key(const void *key, const void *point)
 	return *(const int *)key - ((const struct io_point *)point)->format.key;
 }
 
-struct io_point *io_logic_find(const struct io_logic *logic, int key)
+struct io_point *canopen_io_logic_find(const struct io_logic *logic, int key)
 {
 	return bsearch(&key, logic->points, logic->count, sizeof(*logic->points), compare_key);
 }
