@@ -2,6 +2,7 @@
 
 obj-m += canopen.o
 obj-$(CANOPEN_KUNIT) += tools/testing/kunit/ tools/testing/flood/
+obj-$(CANOPEN_WIRE) += tools/testing/wire/
 
 canopen-y := $(addprefix kernel/, main.o node.o thread.o)
 canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/leds.o

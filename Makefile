@@ -8,7 +8,7 @@ GUEST := tools/testing/guest
 # Each kernel gets its own tree of links to the sources, so that builds stay out of the source
 # and out of each other's way.
 MODULE_DIR ?= build/module/$(shell realpath -m '$(KDIR)' | cksum | cut -d' ' -f1)
-MODULE_SOURCES := $(wildcard Kbuild kernel uapi tools/testing/kunit tools/testing/flood)
+MODULE_SOURCES := $(wildcard Kbuild kernel uapi $(addprefix tools/testing/,kunit flood wire))
 KBUILD = -C '$(KDIR)' M='$(abspath $(MODULE_DIR))'
 
 .PHONY: all module module-build install install-module uninstall uninstall-module \
@@ -78,7 +78,7 @@ test-released:
 guest-build: userspace test-programs
 ifneq ($(wildcard Kbuild),)
 	kernel=$$($(GUEST)/kernel $(KERNEL)) && $(MAKE) module-build KDIR="$$kernel/build" \
-		MODULE_DIR=$(BUILD)/module/$(KERNEL) \
+		MODULE_DIR=$(BUILD)/module/$(KERNEL) CANOPEN_WIRE=m \
 		$(if $(and $(filter debug,$(KERNEL)),$(wildcard tools/testing/kunit/Kbuild)),CANOPEN_KUNIT=m)
 endif
 

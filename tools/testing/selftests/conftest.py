@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from harness import PATIENCE, TOP, Node, Wire, ip, netlink, run
+from harness.timed import TimedWire
 
 
 @pytest.fixture(scope="session")
@@ -71,6 +72,13 @@ def sja1000():
     yield names
     for name in names:
         netlink.set_link(name, up=False)
+
+
+@pytest.fixture
+def timed(module):
+    """A bus on which frames take time, with four controllers to add(). See harness/timed.py."""
+    with TimedWire() as wire:
+        yield wire
 
 
 @pytest.fixture

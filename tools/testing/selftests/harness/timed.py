@@ -1,0 +1,304 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The timed wire: CAN controllers on one simulated bus, where frames take time and can fail.
+
+    def test_something(timed, make_node, make_wire):
+        ours = timed.add("c_can", bitrate=125_000, restart_ms=100)  # wire0, up
+        theirs = timed.add(bitrate=125_000)                         # wire1, for the master
+        node = make_node(5, interface=ours.name)
+        master = make_wire(theirs.name)
+
+        sync = theirs.generate(0x80, period=MS, count=1000, late=130 * US, drift=100)
+        sync.wait()                       # or sync.stop()
+        for frame in timed.log():         # the frames since the last call, in the wire's order
+            frame.controller, frame.id, frame.data, frame.queued, frame.start, frame.end
+
+        ours.set(depth=4, echo="early", adapter_queue=100)  # any habit, at any time
+        ours.cut(); ours.mend()
+        ours.force("passive")             # held until the next force(); also "bus-off"
+        ours.lose(1, 0x205)               # acknowledges the next 205h, but does not receive it
+        ours.set(delay_us=500)            # every interrupt comes this late
+        ours.set(unacknowledged=True)     # still hears, but nobody acknowledges its frames
+        ours.set(corrupt=32)              # its next 32 attempts fail, which ends in bus-off
+        ours.set(overflow=20)             # a burst of reports; likewise lose_arbitration=20
+        ours.state, ours.get("tec")       # the hardware's truth, whatever the driver says
+
+PRESETS has the drivers that add() can imitate, and Documentation/timed-wire.rst every setting.
+A frame needs a second controller that is up to acknowledge it. Add a third if one will be cut.
+Times are nanoseconds of time.monotonic_ns(). A frame ends with its last bit, and the next can start
+three bits later. Times on the wire are always exact; those of software only in an icount test.
+Outside pytest, use "with TimedWire() as timed". Its log holds log_frames frames between reads.
+"""
+
+import os
+import struct
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from . import netlink
+from .commands import ip, ip_json, run, wait_for
+
+US, MS = 1_000, 1_000_000
+SETTINGS = Path("/sys/kernel/canopen_wire")
+LOG = Path("/sys/kernel/debug/canopen_wire/log")
+RECORD = struct.Struct("qqqIBBBx64s")
+CANFD_BRS, CANFD_FDF = 1, 4
+ANY_ID = 0xFFFFFFFF
+GENERATORS = 8
+THREAD_PRIORITY = 50
+
+Setting = int | str | tuple[int, ...]
+State = Literal["active", "warning", "passive", "bus-off"]
+TEC_OF_STATE = {"active": 0, "warning": 96, "passive": 128, "bus-off": 256}
+
+# What a new controller does. "priority" is that of its thread, where 0 is an ordinary task's.
+DEFAULTS: dict[str, Setting] = {
+    "depth": 1,
+    "echo": "sent",
+    "adapter_queue": 0,
+    "worker": False,
+    "priority": THREAD_PRIORITY,
+    "timestamps": False,
+    "bus_off": "standard",
+    "recovery": "flagged",
+    "state_reports": True,
+    "counter_reports": True,
+    "overflow_reports": True,
+    "arbitration_reports": False,
+    "restart": True,
+    "fd": True,
+    "clock": 80_000_000,
+    "bitrate_table": False,
+}
+
+# From the drivers' source in Linux 6.12. The queues inside PEAK and slcan adapters are not
+# documented, so those two figures are guesses, large enough to hold a whole SDO block.
+PRESETS: dict[str, dict[str, Setting]] = {
+    "plain": {"depth": 16},
+    "flexcan": {"counter_reports": False, "overflow_reports": False},
+    "mcp2515": {
+        "worker": True,
+        "bus_off": "heals-with-restart-ms",
+        "recovery": "empty",
+        "counter_reports": False,
+        "fd": False,
+        "clock": 4_000_000,
+    },
+    "mcp251xfd": {"depth": 8, "timestamps": True, "clock": 40_000_000},
+    "m_can": {"depth": 32},
+    "m_can_old": {"depth": 2, "recovery": "never"},
+    "c_can": {"depth": 32, "fd": False, "clock": 24_000_000},
+    "xilinx": {"depth": 2, "arbitration_reports": True},
+    "rcar_canfd": {"depth": 8, "overflow_reports": False, "arbitration_reports": True},
+    "candlelight": {
+        "depth": 10,
+        "echo": "early",
+        "adapter_queue": 3,
+        "bus_off": "heals",
+        "restart": False,
+        "fd": False,
+        "clock": 48_000_000,
+    },
+    "peak": {
+        "depth": 10,
+        "echo": "early",
+        "adapter_queue": 128,
+        "timestamps": True,
+        "recovery": "silent",
+        "counter_reports": False,
+    },
+    "kvaser": {"depth": 128, "timestamps": True},
+    "slcan": {
+        "echo": "core",
+        "adapter_queue": 128,
+        "priority": 0,
+        "bus_off": "heals",
+        "state_reports": False,
+        "overflow_reports": False,
+        "restart": False,
+        "fd": False,
+        "bitrate_table": True,
+    },
+    "sja1000": {"arbitration_reports": True, "fd": False, "clock": 8_000_000},
+}
+
+
+def module_path(name: str) -> Path:
+    return Path(os.environ["CANOPEN_MODULE"]).parent / f"tools/testing/wire/{name}.ko"
+
+
+class Logged(NamedTuple):
+    """A frame that was acknowledged. queued is when the driver got it, or a generator's was due."""
+
+    controller: str
+    id: int
+    data: bytes
+    queued: int
+    start: int
+    end: int
+    fd: bool
+    brs: bool
+
+    def __repr__(self) -> str:
+        return f"{self.controller}:{self.id:03X}#{self.data.hex()}@{self.start}"
+
+
+class Generator(NamedTuple):
+    controller: "Controller"
+    slot: int
+
+    @property
+    def running(self) -> bool:
+        return str(self.slot) in self.controller.read("generate").split()
+
+    def wait(self) -> None:
+        wait_for(lambda: not self.running, "the generator's last frame")
+
+    def stop(self) -> None:
+        self.controller.set(generate=f"slot={self.slot}")
+
+
+class Controller:
+    """name is the network interface, and port its folder of settings."""
+
+    def __init__(self, name: str, port: str | None = None) -> None:
+        self.name = name
+        self.folder = SETTINGS / (port or name)
+
+    def read(self, setting: str) -> str:
+        return (self.folder / setting).read_text().strip()
+
+    def get(self, setting: str) -> int:
+        return int(self.read(setting))
+
+    def set(self, **settings: Setting) -> None:
+        for name, value in settings.items():
+            if name == "priority":
+                assert isinstance(value, int)
+                policy = os.SCHED_FIFO if value else os.SCHED_OTHER
+                os.sched_setscheduler(self.get("thread"), policy, os.sched_param(value))
+                continue
+            words = value if isinstance(value, tuple) else (value,)
+            text = " ".join(word if isinstance(word, str) else f"{word:d}" for word in words)
+            file = os.open(self.folder / name, os.O_WRONLY)
+            try:
+                os.write(file, f"{text}\n".encode())
+            finally:
+                os.close(file)
+
+    def imitate(self, preset: str) -> None:
+        self.set(**DEFAULTS | PRESETS[preset])
+
+    def configure(self, bitrate: int, restart_ms: int = 0, dbitrate: int = 0) -> None:
+        """Needs the interface to be down. A data bit rate turns CAN FD on."""
+        words = f"link set {self.name} type can bitrate {bitrate} restart-ms {restart_ms}"
+        ip(words + (f" dbitrate {dbitrate} fd on" if dbitrate else ""))
+
+    def up(self) -> None:
+        netlink.set_link(self.name, up=True)
+
+    def down(self) -> None:
+        netlink.set_link(self.name, up=False)
+
+    @property
+    def state(self) -> str:
+        return self.read("state")
+
+    @property
+    def driver_state(self) -> str:
+        """What the CAN core believes, such as "ERROR-ACTIVE"."""
+        return str(ip_json(f"-d link show {self.name}")[0]["linkinfo"]["info_data"]["state"])
+
+    def force(self, state: State) -> None:
+        """Good frames would soon end a warning or passive state, so the counters are held."""
+        self.set(hold_counters=state in ("warning", "passive"), rec=0, tec=TEC_OF_STATE[state])
+
+    def cut(self) -> None:
+        self.set(cut=True)
+
+    def mend(self) -> None:
+        self.set(cut=False)
+
+    def lose(self, count: int = 1, can_id: int = ANY_ID) -> None:
+        self.set(lose_id=can_id, lose=count)
+
+    def generate(self, can_id: int, data: bytes = b"", **parameters: int) -> Generator:
+        """Send a frame periodically from the hardware. Sockets on this controller do not see it.
+
+        period: nanoseconds; 0, the default, sends back to back
+        count: cycles; 0, the default, has no end
+        start: when the first is due; at once by default. A time that has passed is refused
+        late, seed: each is up to this many nanoseconds late, evenly spread
+        drift: parts per million by which the period is longer
+        step, step_at: each cycle adds step to the 32-bit number at this byte of the data
+        fd, brs: an FD frame, and one that uses the data bit rate
+        """
+        running = self.read("generate").split()
+        slot = next(slot for slot in range(GENERATORS) if str(slot) not in running)
+        words = [f"{name}={value:d}" for name, value in parameters.items()]
+        self.set(generate=" ".join([f"slot={slot} id={can_id} data={data.hex()}", *words]))
+        return Generator(self, slot)
+
+
+class TimedWire:
+    def __init__(self, controllers: int = 4, log_frames: int = 1 << 16) -> None:
+        if not Path("/sys/module/can_dev").exists():
+            run("modprobe", "can_dev")
+        options = f"controllers={controllers}", f"log_frames={log_frames}"
+        run("insmod", module_path("canopen_wire"), *options)
+        self.unused = [Controller(f"wire{number}") for number in range(controllers)]
+        self.names = {number: f"wire{number}" for number in range(controllers)}
+
+    def close(self) -> None:
+        run("rmmod", "canopen_wire")
+
+    def __enter__(self) -> "TimedWire":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def add(
+        self,
+        preset: str = "plain",
+        bitrate: int = 500_000,
+        *,
+        restart_ms: int = 0,
+        dbitrate: int = 0,
+        up: bool = True,
+        **habits: Setting,
+    ) -> Controller:
+        """Take the next controller, with a driver's habits and then those given here."""
+        controller = self.unused.pop(0)
+        controller.set(**PRESETS[preset] | habits)
+        controller.configure(bitrate, restart_ms, dbitrate)
+        if up:
+            controller.up()
+        return controller
+
+    def log(self) -> list[Logged]:
+        """Take the frames that have ended since the last call."""
+        chunks = []
+        size = RECORD.size * 4096
+        with LOG.open("rb", buffering=0) as file:
+            # A read stops short at the end of the ring, and a busy wire never runs dry.
+            short_reads = 0
+            while short_reads < 2:
+                chunks.append(file.read(size))
+                short_reads += len(chunks[-1]) < size
+        lost = int(LOG.with_name("log_lost").read_text())
+        assert not lost, f"the log lost {lost} frames: read it sooner, or raise log_frames"
+        return [
+            Logged(
+                self.names[port],
+                can_id,
+                data[:length],
+                queued,
+                start,
+                end,
+                bool(flags & CANFD_FDF),
+                bool(flags & CANFD_BRS),
+            )
+            for queued, start, end, can_id, port, length, flags, data in RECORD.iter_unpack(
+                b"".join(chunks)
+            )
+        ]
