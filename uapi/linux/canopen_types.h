@@ -14,6 +14,8 @@
 #define CANOPEN_NAME_MAX		255	/* bytes, without the NUL */
 #define CANOPEN_VALUE_MAX		0x1000000	/* one value: 16 MiB */
 #define CANOPEN_VALUES_MAX		0x4000000	/* all of a node's values: 64 MiB */
+#define CANOPEN_NOTES_MAX		8192	/* an entry's notes for tools, without the NUL */
+#define CANOPEN_ALL_NOTES_MAX		0x400000	/* those of all entries: 4 MiB */
 
 /**
  * enum canopen_feature - what a module can do beyond release 1.0, which reports no feature

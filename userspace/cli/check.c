@@ -236,15 +236,25 @@ static bool check_file(const struct cli_call *call, char *path, unsigned int nod
 	return passed;
 }
 
-static int run_check(const struct cli_call *call)
+int cli_node_id_option(const struct cli_call *call, unsigned int *node_id)
 {
 	const char *given = cli_option(call, "node-id");
-	uint8_t node_id = 0;
+	uint8_t id = 0;
+
+	if (given && (canopen_value_parse(CANOPEN_TYPE_UNSIGNED8, given, &id, 1) < 0 || !id ||
+		      id > CANOPEN_NODE_ID_MAX))
+		return cli_usage(call, "node-ID '%s' is not from 1 to 127", given);
+	*node_id = id;
+	return CLI_OK;
+}
+
+static int run_check(const struct cli_call *call)
+{
+	unsigned int node_id;
 	bool passed = true;
 
-	if (given && (canopen_value_parse(CANOPEN_TYPE_UNSIGNED8, given, &node_id, 1) < 0 ||
-		      !node_id || node_id > CANOPEN_NODE_ID_MAX))
-		return cli_usage(call, "node-ID '%s' is not from 1 to 127", given);
+	if (cli_node_id_option(call, &node_id))
+		return CLI_USAGE;
 	for (int i = 0; i < call->count; i++)
 		passed &= check_file(call, call->arguments[i], node_id);
 	return passed ? CLI_OK : CLI_FAILED;

@@ -7,7 +7,13 @@
 #include "../common/device.h"
 #include "../common/entry.h"
 
-extern const struct cli_command cli_check, cli_dump, cli_header, cli_load, cli_monitor;
-extern const struct cli_command cli_read, cli_set, cli_show, cli_write;
+extern const struct cli_command cli_check, cli_convert, cli_dump, cli_header, cli_load;
+extern const struct cli_command cli_monitor, cli_read, cli_set, cli_show, cli_write;
+
+/* check.c: gives the value of --node-id, or 0 without one. Returns an exit status. */
+int cli_node_id_option(const struct cli_call *call, unsigned int *node_id);
+
+/* dump.c: turns the result of an export to standard output into an exit status. */
+int cli_export_status(int result);
 
 #endif

@@ -88,7 +88,7 @@ static int keep_value(const struct canopen_entry_info *entry, const void *value,
 }
 
 /* main() reports a failure of standard output. */
-static int export_status(int result)
+int cli_export_status(int result)
 {
 	if (result && !ferror(stdout))
 		return cli_fail("cannot export the dictionary: %s", strerror(-result));
@@ -110,8 +110,8 @@ static int export_dcf(const struct cli_call *call, struct canopen_device *device
 		dictionary = canopen_link_get_dictionary(name);
 	status = dictionary ? walk(device, &info, keep_value, dictionary) : cli_fail_library();
 	if (dictionary && !status)
-		status = export_status(canopen_dictionary_write_dcf(dictionary, link->node_id,
-								    link->bitrate, stdout));
+		status = cli_export_status(canopen_dictionary_write_dcf(dictionary, link->node_id,
+									link->bitrate, stdout));
 	canopen_dictionary_free(dictionary);
 	free(link);
 	return status;
@@ -124,7 +124,7 @@ static int export_eds(const char *name)
 
 	if (!dictionary)
 		return cli_fail_library();
-	status = export_status(canopen_dictionary_write_eds(dictionary, stdout));
+	status = cli_export_status(canopen_dictionary_write_eds(dictionary, stdout));
 	canopen_dictionary_free(dictionary);
 	return status;
 }

@@ -16,6 +16,7 @@ FIXTURES = Path(__file__).parent / "dictionaries"
 READ, WRITE, CONST, RPDO, TPDO, LOW, HIGH, NODE_ID, LOW_NODE_ID, HIGH_NODE_ID, RWR, RWW = (
     1 << bit for bit in range(12)
 )
+STORE, NO_STORE, NEEDS_CLAIM = 0x1000, 0x2000, 0x4000
 ACCESS = {
     "ro": READ,
     "wo": WRITE,

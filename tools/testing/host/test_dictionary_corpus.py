@@ -144,8 +144,14 @@ def test_export_reads_back_and_python_canopen_reads_it(path, tmp_path):
         theirs = canopen.import_od(str(tmp_path / name), 5)
         for (index, subindex), entry in first.entries.items():
             variable = theirs.get_variable(index, subindex)
-            assert (variable.data_type, variable.access_type) == (entry.type, entry.access)
-            if entry.type in d.SIGNED | d.UNSIGNED:
+            # Lely's check lets a record's only entry be nothing but a count.
+            alone = entry.code in (8, 9) and len(theirs[index].subindices) == 1
+            shown = d.U8 if alone else entry.type
+            assert (variable.data_type, variable.access_type) == (shown, entry.access)
+            if entry.type in (0x0C, 0x0D):
+                days, ms = (int(part, 0) for part in variable.default_raw.split())
+                assert struct.pack("<IH", ms, days) == entry.default
+            elif entry.type in d.SIGNED | d.UNSIGNED:
                 assert variable.default == entry.on_node(5)
 
 

@@ -29,6 +29,7 @@ PIECES = [
     b"%",
 ]
 PIECES += [b"\t", b"\x1b", b"\xff", b"\xa0", b"word", b"0", *(p.encode() for p in "é€𝄞\xa0\u202e")]
+TIMES = (d.TIME, d.TIME + 1)
 REALS = {d.REAL32: "<f", d.REAL64: "<d"}
 
 
@@ -56,6 +57,7 @@ def numeric(data_type, data):
 def random_entry(rng, object_name, code):
     data_type = rng.choice([*d.SIZES, d.STRING, d.STRING, d.OCTETS, d.UNICODE, d.DOMAIN])
     flags = rng.choice([0, *d.ACCESS.values()]) | rng.choice((0, d.RPDO, d.TPDO, d.RPDO | d.TPDO))
+    flags |= rng.choice((0, 0, d.NO_STORE, 0 if flags & d.CONST else d.STORE))
     entry = d.Entry(data_type, flags, random_value(rng, data_type), random_text(rng))
     entry.object_name, entry.code = object_name, code
     if data_type not in d.SIZES:
@@ -101,11 +103,19 @@ def test_eds_reads_back(seed, tmp_path):
     (tmp_path / "a.eds").write_bytes(text)
     theirs = canopen.import_od(str(tmp_path / "a.eds"), 5)
     for (index, subindex), entry in entries.items():
-        if entry.code == 6:
+        if entry.code == 6 or subindex == 0xFF:
             continue
         variable = theirs.get_variable(index, subindex)
-        assert (variable.data_type, variable.access_type) == (entry.type, entry.access)
-        if entry.type in d.SIGNED | d.UNSIGNED and not entry.flags & d.NODE_ID:
+        # CiA 306 has no word for "no access", nor for a count that is no UNSIGNED8.
+        alone = not any(key[0] == index and 0 < key[1] < 0xFF for key in entries)
+        shown = d.U8 if entry.code in (8, 9) and alone else entry.type
+        access = "ro" if entry.access == "none" else entry.access
+        assert (variable.data_type, variable.access_type) == (shown, access)
+        if entry.flags & d.NODE_ID:
+            assert variable.default in (None, entry.on_node(5))
+        elif shown != entry.type or entry.type in TIMES:
+            assert variable.default in (None, entry.number)
+        elif entry.type in d.SIGNED | d.UNSIGNED:
             assert variable.default == entry.number
 
 

@@ -23,6 +23,7 @@ void canopen_dictionary_free(struct canopen_dictionary *dict)
 		return;
 	canopen_arena_free(&dict->arena);
 	free(dict->device_info);
+	free(dict->notes);
 	free(dict->entries);
 	free(dict);
 }
@@ -138,6 +139,7 @@ static int take_copies(struct canopen_dictionary *dict, struct canopen_entry *en
 static int make_room(struct canopen_dictionary *dict)
 {
 	size_t room = dict->room ? 2 * dict->room : 256;
+	const struct canopen_notes **notes;
 	struct canopen_entry *entries;
 
 	if (dict->count < dict->room)
@@ -146,6 +148,10 @@ static int make_room(struct canopen_dictionary *dict)
 	if (!entries)
 		return -ENOMEM;
 	dict->entries = entries;
+	notes = realloc(dict->notes, room * sizeof(*notes));
+	if (!notes)
+		return -ENOMEM;
+	dict->notes = notes;
 	dict->room = room;
 	return 0;
 }
@@ -187,7 +193,9 @@ int canopen_dictionary_add(struct canopen_dictionary *dict, const struct canopen
 		return canopen_fail_memory();
 
 	memmove(&dict->entries[at + 1], &dict->entries[at], (dict->count - at) * sizeof(copy));
+	memmove(&dict->notes[at + 1], &dict->notes[at], (dict->count - at) * sizeof(*dict->notes));
 	dict->entries[at] = copy;
+	dict->notes[at] = NULL;
 	dict->count++;
 	dict->value_bytes += copy.default_size;
 	return 0;

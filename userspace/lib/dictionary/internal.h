@@ -19,6 +19,11 @@
 #define ENTRY_LIMITS_NODE_ID	(CANOPEN_ENTRY_LOW_NODE_ID | CANOPEN_ENTRY_HIGH_NODE_ID)
 #define ENTRY_MAPPABLE		(CANOPEN_ENTRY_RPDO | CANOPEN_ENTRY_TPDO)
 
+#define OBJECT_FLAGS_NO_ACCESS	(CANOPEN_OBJFLAG_NO_DOWNLOAD | CANOPEN_OBJFLAG_NO_SCAN)
+
+/* Begins a line of an EDS that other tools take for a comment, and that our reader reads. */
+#define OWN_LINE		";canopen:"
+
 /* Many small allocations that are freed together. */
 struct arena {
 	struct arena_block *blocks;
@@ -28,9 +33,11 @@ struct arena {
 
 struct canopen_dictionary {
 	struct canopen_entry *entries;	/* sorted */
+	const struct canopen_notes **notes;	/* of each entry; NULL for none */
 	size_t count;
 	size_t room;
 	size_t value_bytes;		/* of all defaults */
+	size_t note_bytes;		/* of all notes, as text */
 	struct arena arena;		/* names and values */
 	char *device_info;
 	unsigned int node_id;
@@ -44,6 +51,19 @@ void canopen_arena_free(struct arena *arena);
 /* dictionary.c */
 struct canopen_entry *canopen_dictionary_edit(struct canopen_dictionary *dict, uint16_t index,
 					      uint8_t subindex);
+
+/* notes.c */
+struct parsed_notes {
+	struct canopen_notes notes;
+	struct canopen_label values[CANOPEN_LABELS_MAX];
+	struct canopen_label bits[CANOPEN_LABELS_MAX];
+};
+
+const struct canopen_notes *canopen_entry_notes(const struct canopen_dictionary *dict,
+						const struct canopen_entry *entry);
+bool canopen_notes_text_is_valid(const char *text);
+size_t canopen_notes_to_text(const struct canopen_notes *notes, char text[CANOPEN_NOTES_MAX + 1]);
+void canopen_notes_from_text(char *text, unsigned int type, struct parsed_notes *parsed);
 
 /* types.c */
 uint64_t canopen_type_mask(unsigned int type);
@@ -81,6 +101,7 @@ extern const struct info_key canopen_device_info_keys[INFO_KEYS];
 bool canopen_index_is_pdo_communication(unsigned int index);
 bool canopen_index_is_pdo_mapping(unsigned int index);
 bool canopen_index_has_rules(unsigned int index);
+bool canopen_index_is_command(unsigned int index);
 bool canopen_standard_cob_id(unsigned int index, unsigned int subindex, struct cob_id *cob_id);
 unsigned int canopen_standard_type(unsigned int index, unsigned int subindex);
 bool canopen_identifier_is_restricted(uint32_t cob_id);

@@ -5,6 +5,9 @@
 /* There are as many indices for SDO clients as for servers. */
 #define SDO_PARAMETERS_END	(CANOPEN_INDEX_SDO_CLIENT + CANOPEN_SDO_SERVERS_MAX)
 
+#define OS_COMMANDS_FIRST	0x1023
+#define OS_COMMANDS_LAST	0x1026
+
 /* The counts of PDOs are left out: they follow from the entries. */
 const struct info_key canopen_device_info_keys[INFO_KEYS] = {
 	{ "VendorName", INFO_TEXT, "" },
@@ -53,6 +56,15 @@ bool canopen_index_has_rules(unsigned int index)
 	return index == CANOPEN_INDEX_CONFIGURATION ||
 	       (index >= CANOPEN_INDEX_SCANNER && index < CANOPEN_INDEX_DISPATCHER) ||
 	       canopen_standard_type(index, 0) || canopen_standard_type(index, 1);
+}
+
+/* Whether a write to the object makes the device do something once, and is no setting. */
+bool canopen_index_is_command(unsigned int index)
+{
+	return index == CANOPEN_INDEX_ERROR_HISTORY || index == CANOPEN_INDEX_STORE ||
+	       index == CANOPEN_INDEX_RESTORE || index == CANOPEN_INDEX_TIME_STAMP ||
+	       (index >= OS_COMMANDS_FIRST && index <= OS_COMMANDS_LAST) ||
+	       index == CANOPEN_INDEX_PROGRAM_DATA || index == CANOPEN_INDEX_PROGRAM_DATA + 1;
 }
 
 /* Tells whether the entry is a COB-ID, and gives its value in the predefined connection set. */

@@ -222,7 +222,8 @@ static bool is_slight_change(const struct draft *draft, enum field field, const 
 {
 	if (field == FIELD_ACCESS)
 		return is_read_only(draft->text[field]) && is_read_only(text);
-	return field == FIELD_NAME || field == FIELD_SUB_NUMBER;
+	return field == FIELD_NAME || field == FIELD_SUB_NUMBER || field == FIELD_OBJECT_FLAGS ||
+	       field == FIELD_UNIT;
 }
 
 static bool same_meaning(const struct draft *draft, enum field field, const char *text)
@@ -275,10 +276,19 @@ enum field canopen_draft_value_field(const struct draft *draft)
 	return draft->text[FIELD_VALUE] ? FIELD_VALUE : FIELD_DEFAULT;
 }
 
-/* LinuxOptions says what an export cannot in the terms of CiA 306. No option is in another. */
+/* The options are words with commas between, and say what CiA 306 has no key for. */
 bool canopen_draft_has_option(const struct draft *draft, const char *option)
 {
 	char word[WORD_SIZE];
 
-	return canopen_literal_word(draft->text[FIELD_OPTIONS], word) && strstr(word, option);
+	if (!canopen_literal_word(draft->text[FIELD_OPTIONS], word))
+		return false;
+	for (const char *at = word; *at; at += *at != '\0') {
+		size_t length = strspn(at, "abcdefghijklmnopqrstuvwxyz-");
+
+		if (length == strlen(option) && !strncmp(at, option, length))
+			return true;
+		at += length;
+	}
+	return false;
 }

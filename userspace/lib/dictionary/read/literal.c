@@ -249,14 +249,21 @@ static int parse_real(char *word, unsigned int type, struct literal *literal)
 	return canopen_real_parse(type, word, &literal->bits);
 }
 
+static int parse_time_part(const char *text, size_t length, uint64_t *number)
+{
+	size_t prefix = after_prefix(text, "0x") ? 2 : 0;
+
+	return canopen_digits_parse(text + prefix, length - prefix, prefix ? 16 : 10, number);
+}
+
 /* Days, a space and milliseconds. */
 static bool parse_time(const char *word, struct literal *literal)
 {
 	const char *space = strchr(word, ' ');
 	uint64_t days, ms;
 
-	if (!space || canopen_digits_parse(word, space - word, 10, &days) ||
-	    canopen_digits_parse(space + 1, strlen(space + 1), 10, &ms) || days >> 16 || ms >> 28)
+	if (!space || parse_time_part(word, space - word, &days) ||
+	    parse_time_part(space + 1, strlen(space + 1), &ms) || days >> 16 || ms >> 28)
 		return false;
 	literal->bits = days << 32 | ms;
 	return true;

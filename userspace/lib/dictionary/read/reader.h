@@ -34,12 +34,24 @@ enum field {
 	FIELD_COMPACT,
 	FIELD_CAPACITY,
 	FIELD_OPTIONS,
+	FIELD_OBJECT_FLAGS,
+	FIELD_UNIT,
 	FIELDS
 };
 
 #define WHOLE_OBJECT		(-1)
 
+/* The name of a value or a bit. */
+struct draft_label {
+	const struct draft_label *earlier;
+	const char *number;
+	const char *name;
+	uint32_t line;
+	bool is_bit;
+};
+
 struct draft {
+	const struct draft_label *labels;	/* the last one */
 	const char *text[FIELDS];	/* NULL if absent */
 	uint32_t lines[FIELDS];
 	uint32_t line;			/* of its section or element; 0 if it has none */
@@ -197,13 +209,19 @@ void canopen_info_build(struct reader *r);
 void canopen_lint_entries(struct reader *r);
 void canopen_pdo_check_all(struct reader *r);
 
-/* Parts of an entry: attributes.c, numbers.c and strings.c in entries/ */
+/* Parts of an entry: attributes.c, notes.c, numbers.c and strings.c in entries/ */
+void canopen_draft_label(struct reader *r, struct draft *draft, bool is_bit, const char *number,
+			 const char *name, unsigned int line);
+void canopen_notes_build(struct reader *r, const struct object *object, const struct draft *draft,
+			 bool has_default);
+size_t canopen_strings_unescape(char *text, size_t size);
 void canopen_attributes_find_type(struct reader *r, const struct object *object,
 				  struct draft *draft);
 uint32_t canopen_attributes_flags(struct reader *r, const struct object *object,
 				  const struct draft *draft);
-uint64_t canopen_numbers_default(struct reader *r, const struct object *object,
-				 const struct draft *draft, struct canopen_entry *entry);
+bool canopen_numbers_default(struct reader *r, const struct object *object,
+			     const struct draft *draft, struct canopen_entry *entry,
+			     uint8_t number[8]);
 void canopen_numbers_limits(struct reader *r, const struct draft *draft,
 			    struct canopen_entry *entry);
 void canopen_strings_name(struct reader *r, const struct draft *draft,

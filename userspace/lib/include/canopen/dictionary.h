@@ -21,6 +21,7 @@ extern "C" {
 #endif
 
 #define CANOPEN_FILE_MAX		0x2000000	/* an EDS, DCF, XDD or XDC file: 32 MiB */
+#define CANOPEN_LABELS_MAX		256		/* named values of one entry */
 
 struct canopen_dictionary;
 
@@ -143,6 +144,70 @@ CANOPEN_API int canopen_dictionary_lookup(const struct canopen_dictionary *dict,
  */
 CANOPEN_API int canopen_dictionary_set_value(struct canopen_dictionary *dict, uint16_t index,
 					     uint8_t subindex, const void *value, size_t size);
+
+/**
+ * struct canopen_label - the name of one value or bit of an integer
+ * @value: the value's bits, zero-extended, or the bit's number from 0
+ * @name: harmless text of 1 to CANOPEN_NAME_MAX bytes
+ */
+struct canopen_label {
+	uint64_t value;
+	const char *name;
+};
+
+#define CANOPEN_NOTES_NO_DEFAULT	0x1
+
+/* The bits of ObjFlags in CiA 306. */
+#define CANOPEN_OBJFLAG_NO_DOWNLOAD	0x1	/* a master's configuration does not write it */
+#define CANOPEN_OBJFLAG_NO_SCAN		0x2	/* a scan of the device does not read it */
+
+/**
+ * struct canopen_notes - what people and tools know about an entry, and the node does not act on
+ * @flags: CANOPEN_NOTES_NO_DEFAULT if no default is promised, as for a measurement. The entry
+ *	then starts as zero or empty, and an export gives it no ``DefaultValue``.
+ * @object_flags: its ``ObjFlags``, together with those of its array or record
+ * @unit: harmless text of up to CANOPEN_NAME_MAX bytes. A dictionary turns NULL into "".
+ * @values: names for some of its values, in the order given
+ * @value_count: how many, up to CANOPEN_LABELS_MAX
+ * @bits: names for some of its bits, in the order given
+ * @bit_count: how many
+ * @reserved: zero
+ */
+struct canopen_notes {
+	uint32_t flags;
+	uint32_t object_flags;
+	const char *unit;
+	const struct canopen_label *values;
+	size_t value_count;
+	const struct canopen_label *bits;
+	size_t bit_count;
+	uint64_t reserved[4];
+};
+
+/**
+ * canopen_dictionary_notes() - get an entry's notes
+ * @dict: the dictionary
+ * @index: the object
+ * @subindex: its entry
+ *
+ * Return: the notes, which may be blank and last as long as @dict, or NULL if there is no such
+ * entry.
+ */
+CANOPEN_API const struct canopen_notes *
+canopen_dictionary_notes(const struct canopen_dictionary *dict, uint16_t index, uint8_t subindex);
+
+/**
+ * canopen_dictionary_set_notes() - replace an entry's notes
+ * @dict: the dictionary
+ * @index: the object
+ * @subindex: its entry
+ * @notes: the notes; they are copied, with all that they point to
+ *
+ * Return: 0, -ENOENT, -EINVAL for notes that do not suit the entry or that name a value twice,
+ * -E2BIG past CANOPEN_NOTES_MAX or CANOPEN_ALL_NOTES_MAX, or -ENOMEM.
+ */
+CANOPEN_API int canopen_dictionary_set_notes(struct canopen_dictionary *dict, uint16_t index,
+					     uint8_t subindex, const struct canopen_notes *notes);
 
 /**
  * canopen_dictionary_device_info() - get what the file said about the device

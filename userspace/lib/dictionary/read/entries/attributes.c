@@ -181,12 +181,31 @@ static uint32_t mapping_flags(struct reader *r, const struct draft *draft, uint3
 	return directions;
 }
 
+static uint32_t storing_flags(struct reader *r, const struct draft *draft, uint32_t access)
+{
+	uint32_t flags = canopen_draft_has_option(draft, "no-store") ? CANOPEN_ENTRY_NO_STORE : 0;
+
+	if (!canopen_draft_has_option(draft, "store"))
+		return flags;
+	if (flags || (access & CANOPEN_ENTRY_CONST))
+		canopen_refuse(r, at_field(draft, FIELD_OPTIONS), FINDING_VALUE,
+			       "the entry is to be stored, but is also %s",
+			       flags ? "no-store" : "const");
+	return CANOPEN_ENTRY_STORE;
+}
+
 uint32_t canopen_attributes_flags(struct reader *r, const struct object *object,
 				  const struct draft *draft)
 {
 	uint32_t flags = access_flags(r, object, draft), stated;
 
+	/* An export calls such an entry ro. Whoever has changed that since means it. */
+	if (flags == CANOPEN_ENTRY_READ && canopen_draft_has_option(draft, "no-access"))
+		flags = 0;
 	flags |= mapping_flags(r, draft, flags);
+	flags |= storing_flags(r, draft, flags);
+	if (canopen_draft_has_option(draft, "needs-claim"))
+		flags |= CANOPEN_ENTRY_NEEDS_CLAIM;
 	stated = (canopen_draft_has_option(draft, "rpdo") ? CANOPEN_ENTRY_RPDO : 0) |
 		 (canopen_draft_has_option(draft, "tpdo") ? CANOPEN_ENTRY_TPDO : 0);
 	return stated ? (flags & ~ENTRY_MAPPABLE) | stated : flags;

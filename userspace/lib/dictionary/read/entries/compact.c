@@ -21,6 +21,7 @@ static void inherit(struct reader *r, struct draft *sub, const struct draft *par
 		sub->commented |= parent->commented & 1 << field;
 		sub->copied |= !first << field;
 	}
+	sub->labels = sub->labels ?: parent->labels;
 	sub->line = sub->line ?: parent->line;
 }
 

@@ -88,6 +88,7 @@ static void build_entry(struct reader *r, const struct object *object, const str
 {
 	char name[CANOPEN_NAME_MAX + 1];
 	uint8_t number[8];
+	bool has_default;
 	struct canopen_entry entry = {
 		.index = draft->index,
 		.subindex = object->count ? draft->subindex : 0,
@@ -101,14 +102,14 @@ static void build_entry(struct reader *r, const struct object *object, const str
 	canopen_strings_name(r, draft, name);
 	entry.flags = canopen_attributes_flags(r, object, draft);
 	if (entry.default_size) {
-		canopen_bits_store(number, entry.default_size,
-				   canopen_numbers_default(r, object, draft, &entry));
-		entry.default_value = number;
+		has_default = canopen_numbers_default(r, object, draft, &entry, number);
 		canopen_numbers_limits(r, draft, &entry);
 	} else {
 		canopen_strings_default(r, draft, &entry);
+		has_default = entry.default_size;
 	}
 	add_entry(r, draft, &entry);
+	canopen_notes_build(r, object, draft, has_default);
 }
 
 static void build_object(struct reader *r, struct object *object)

@@ -46,14 +46,14 @@ static bool read_value(struct reader *r, const struct draft *draft, enum field f
 }
 
 /* Zero would be a harmful default for a COB-ID, and a false one for a count of entries. */
-static void supply_default(struct reader *r, const struct object *object,
+static bool supply_default(struct reader *r, const struct object *object,
 			   const struct draft *draft, const struct canopen_entry *entry,
 			   struct literal *value)
 {
 	struct cob_id cob_id;
 
 	if (!canopen_type_is_integer(entry->type))
-		return;
+		return false;
 	if (canopen_standard_cob_id(entry->index, entry->subindex, &cob_id) &&
 	    cob_id.value <= canopen_type_mask(entry->type)) {
 		value->bits = cob_id.value;
@@ -70,7 +70,10 @@ static void supply_default(struct reader *r, const struct object *object,
 		canopen_warn(r, at_draft(draft), FINDING_DEFAULT,
 			     "there is no value; taken as %u, the highest sub-index",
 			     (unsigned int)value->bits);
+	} else {
+		return false;
 	}
+	return true;
 }
 
 /*
@@ -106,19 +109,24 @@ static void make_relative(struct reader *r, const struct draft *draft,
 	}
 }
 
-uint64_t canopen_numbers_default(struct reader *r, const struct object *object,
-				 const struct draft *draft, struct canopen_entry *entry)
+/* Stores the default in @number. False if the file gives none, so that it is 0. */
+bool canopen_numbers_default(struct reader *r, const struct object *object,
+			     const struct draft *draft, struct canopen_entry *entry,
+			     uint8_t number[8])
 {
 	struct literal value;
+	bool given = read_value(r, draft, FIELD_VALUE, &value) ||
+		     read_value(r, draft, FIELD_DEFAULT, &value);
 
-	if (read_value(r, draft, FIELD_VALUE, &value) ||
-	    read_value(r, draft, FIELD_DEFAULT, &value))
+	if (given)
 		make_relative(r, draft, entry, &value);
 	else
-		supply_default(r, object, draft, entry, &value);
+		given = supply_default(r, object, draft, entry, &value);
 	if (value.relative)
 		entry->flags |= CANOPEN_ENTRY_DEFAULT_NODE_ID;
-	return value.bits;
+	canopen_bits_store(number, entry->default_size, value.bits);
+	entry->default_value = number;
+	return given;
 }
 
 /* False if the field gives no limit that the type can use. */

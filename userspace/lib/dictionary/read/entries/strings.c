@@ -36,7 +36,7 @@ size_t canopen_strings_to_utf8(const struct reader *r, const char *text, size_t 
 }
 
 /* Undoes the \xNN of an export, in place. */
-static size_t unescape(char *text, size_t size)
+size_t canopen_strings_unescape(char *text, size_t size)
 {
 	size_t length = 0;
 
@@ -62,7 +62,7 @@ void canopen_strings_name(struct reader *r, const struct draft *draft,
 	if (!draft->text[FIELD_NAME] && draft->line)
 		canopen_warn(r, at_draft(draft), FINDING_NAME, "the name is missing");
 	if (canopen_draft_has_option(draft, "escaped"))
-		size = unescape(text, size);
+		size = canopen_strings_unescape(text, size);
 	if (size > CANOPEN_NAME_MAX) {
 		canopen_warn(r, at_field(draft, FIELD_NAME), FINDING_NAME,
 			     "the name is cut to the limit of %u bytes", CANOPEN_NAME_MAX);
@@ -164,7 +164,7 @@ static size_t read_text(struct reader *r, const struct draft *draft, enum field 
 	utf8 = r->scratch + (unicode ? 2 * size : 0);
 	length = convert(text, size, is_legacy(r, text, size), utf8);
 	if (canopen_draft_has_option(draft, "escaped"))
-		length = unescape(utf8, length);
+		length = canopen_strings_unescape(utf8, length);
 	if (unicode)
 		length = canopen_utf8_to_utf16(utf8, length, (uint8_t *)r->scratch, 2 * size);
 	if (length >= 0)

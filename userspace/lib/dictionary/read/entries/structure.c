@@ -86,10 +86,13 @@ static void check_sub_number(struct reader *r, const struct object *object)
 {
 	const struct draft *self = &object->self;
 	const char *text = self->text[FIELD_SUB_NUMBER];
+	/* CiA 306 leaves sub-index FFh out of the count, and not every editor follows. */
+	bool has_last = object->count && object->subs[object->count - 1]->subindex == UINT8_MAX;
 	uint32_t declared;
 
 	if (!text || self->text[FIELD_COMPACT] ||
-	    (canopen_literal_unsigned(text, &declared) && declared == object->count))
+	    (canopen_literal_unsigned(text, &declared) &&
+	     (declared == object->count || (has_last && declared + 1 == object->count))))
 		return;
 	canopen_warn(r, at_field(self, FIELD_SUB_NUMBER), FINDING_COUNT,
 		     "SubNumber is %s, but the entries described are %u", canopen_quote(r, text),

@@ -30,6 +30,8 @@ static const char *const field_keys[FIELDS] = {
 	[FIELD_COMPACT] = "CompactSubObj",
 	[FIELD_CAPACITY] = "LinuxCapacity",
 	[FIELD_OPTIONS] = "LinuxOptions",
+	[FIELD_OBJECT_FLAGS] = "ObjFlags",
+	[FIELD_UNIT] = "Unit",
 };
 
 struct list {
@@ -134,6 +136,41 @@ static void take_object_key(struct scanner *s, const char *key, const char *valu
 			     "the value is in another file, \"%s\", which is not read",
 			     canopen_quote(s->r, value));
 	}
+}
+
+/* Undoes the \xNN in a unit or a name. */
+static char *unescaped(char *text)
+{
+	text[canopen_strings_unescape(text, strlen(text))] = '\0';
+	return text;
+}
+
+/* The keys that only a line of our own can have. False for any other. */
+static bool take_own_key(struct scanner *s, const char *key, char *value)
+{
+	struct draft *draft = s->draft;
+	char *name = value + strcspn(value, " \t");
+
+	if (same_word(key, "Capacity")) {
+		canopen_draft_set(s->r, draft, FIELD_CAPACITY, value, s->line);
+	} else if (same_word(key, "Options")) {
+		canopen_draft_set(s->r, draft, FIELD_OPTIONS, value, s->line);
+	} else if (same_word(key, "Unit")) {
+		canopen_draft_set(s->r, draft, FIELD_UNIT, unescaped(value), s->line);
+	} else if (same_word(key, "RealType") || same_word(key, "RealSubNumber")) {
+		enum field field = same_word(key, "RealType") ? FIELD_DATA_TYPE : FIELD_SUB_NUMBER;
+
+		draft->text[field] = value;
+		draft->lines[field] = s->line;
+	} else if (same_word(key, "Value") || same_word(key, "Bit")) {
+		if (*name)
+			*name++ = '\0';
+		canopen_draft_label(s->r, draft, same_word(key, "Bit"), value,
+				    unescaped(skip_blanks(name)), s->line);
+	} else {
+		return false;
+	}
+	return true;
 }
 
 static void take_compact_key(struct scanner *s, const char *key, const char *value)
@@ -350,9 +387,13 @@ static void scan_header(struct scanner *s, char *text)
 
 static void scan_line(struct scanner *s, char *text, char *end)
 {
-	char *equals, *value;
+	char *equals, *key, *value;
+	bool own;
 
 	text = skip_blanks(text);
+	own = !strncmp(text, OWN_LINE, strlen(OWN_LINE));
+	if (own)
+		text = skip_blanks(text + strlen(OWN_LINE));
 	if (*text == '[') {
 		scan_header(s, text);
 		return;
@@ -361,13 +402,15 @@ static void scan_line(struct scanner *s, char *text, char *end)
 		return;
 	equals = strchr(text, '=');
 	if (!equals) {
-		canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
-			     "the line has no \"=\" and is ignored");
+		if (!own)
+			canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
+				     "the line has no \"=\" and is ignored");
 		return;
 	}
 	value = clean_value(s, equals + 1, end);
-	if (value)
-		s->take(s, cut_at(text, equals), value);
+	key = cut_at(text, equals);
+	if (value && !(own && s->take == take_object_key && take_own_key(s, key, value)))
+		s->take(s, key, value);
 }
 
 static void scan_lines(struct scanner *s)
