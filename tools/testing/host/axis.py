@@ -37,10 +37,10 @@ STOPPING_DISTANCE = {1: 1000, 2: 250, 3: 50, 4: 50}
 
 def build(program, folder):
     """Compile a test program with the profile's logic, under UBSan."""
-    logic = TOP.glob("userspace/lib/profile/drive/*.c")
-    sources = [path for path in logic if path.stem not in ("drive", "binding")]
+    sources = TOP.glob("userspace/lib/profile/drive/*/*.c")
     command = [os.environ.get("CC", "gcc"), "-O1", "-g", "-D_GNU_SOURCE", *SANITIZE]
-    command += ["-Iuapi", "-Iuserspace/lib/include", f"tools/testing/programs/{program}.c"]
+    command += ["-Iuapi", "-Iuserspace/lib", "-Iuserspace/lib/include"]
+    command += [f"tools/testing/programs/{program}.c"]
     subprocess.run([*command, *sources, "-lm", "-o", folder / program], cwd=TOP, check=True)
     return folder / program
 

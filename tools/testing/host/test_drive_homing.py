@@ -102,7 +102,7 @@ def test_homing_fails_at_the_wrong_limit_switch(axis):
     assert (axis.bits(0x3400), axis.position) == (0x2400, approx(21_000, abs=21))
 
 
-@pytest.mark.parametrize("change", [{0x6098: 9}, {(0x6099, 1): 0}, {(0x6099, 2): 0}])
+@pytest.mark.parametrize("change", [{0x6098: 15}, {(0x6099, 1): 0}, {(0x6099, 2): 0}])
 def test_homing_that_cannot_run_fails(axis, change):
     start_homing(axis, 19)
     axis.command(0x0F)

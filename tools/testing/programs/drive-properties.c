@@ -11,7 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../userspace/lib/profile/drive/axis.h"
+#include "../../../userspace/lib/profile/drive/axis/axis.h"
 
 #define STEPS		2000
 #define ROUNDING	0.000000001
@@ -44,6 +44,7 @@ struct trial {
 	bool wild;
 	bool bounded;		/* the axis has software limits */
 	bool confined;		/* and could have stopped within them, ever since it was enabled */
+	struct canopen_drive_hardware hardware;
 	struct cia402_axis axis;
 	struct canopen_drive_feedback motor;
 	struct canopen_drive_demand demand;
@@ -100,7 +101,8 @@ static void configure(struct trial *trial)
 	struct cia402_axis *axis = &trial->axis;
 	int64_t a = any(trial, OBJ_LIMIT_MIN), b = any(trial, OBJ_LIMIT_MAX);
 
-	cia402_init(axis, ALL_MODES, next(trial) % 4, 0);
+	trial->hardware.flags = next(trial) % 4;
+	cia402_init(axis, &(struct cia402_setup){ &trial->hardware, trial, 0, ALL_MODES });
 	for (size_t i = 0; i < COUNT(rates); i++)
 		cia402_write(axis, rates[i], any(trial, rates[i]) ?: 1);
 	cia402_write(axis, OBJ_POLARITY, next(trial) & 0xc0);

@@ -12,7 +12,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "../../../userspace/lib/profile/drive/axis.h"
+#include "../../../userspace/lib/profile/drive/axis/axis.h"
 
 static bool obey(struct cia402_axis *axis, const char *line)
 {
@@ -47,6 +47,8 @@ static bool obey(struct cia402_axis *axis, const char *line)
 
 int main(int argc, char **argv)
 {
+	struct canopen_drive_hardware hardware = {};
+	struct cia402_setup setup = { .hardware = &hardware };
 	struct cia402_axis axis;
 	char line[512];
 
@@ -54,7 +56,9 @@ int main(int argc, char **argv)
 		fputs("usage: drive-rig MODES FLAGS\n", stderr);
 		return 2;
 	}
-	cia402_init(&axis, strtoul(argv[1], NULL, 0), strtoul(argv[2], NULL, 0), 0);
+	setup.modes = strtoul(argv[1], NULL, 0);
+	hardware.flags = strtoul(argv[2], NULL, 0);
+	cia402_init(&axis, &setup);
 	while (fgets(line, sizeof(line), stdin)) {
 		if (!obey(&axis, line)) {
 			fprintf(stderr, "drive-rig: cannot obey %s", line);

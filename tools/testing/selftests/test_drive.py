@@ -63,7 +63,7 @@ def test_a_fault_is_announced_and_reset(play, servo, wire):
 def test_what_the_drive_cannot_do_is_refused(play, servo):
     play()
     assert servo.read(0x6502) == 0x3EF
-    for index, size, value in [(0x6060, 1, 5), (0x6060, 1, -1), (0x6098, 1, 9), (0x605A, 2, 9)]:
+    for index, size, value in [(0x6060, 1, 5), (0x6060, 1, -1), (0x6098, 1, 15), (0x605A, 2, 9)]:
         before = servo.read(index)
         with pytest.raises(SdoAbort, match="06090030"):
             servo.write(index, size, value)

@@ -5,22 +5,27 @@
 #include <endian.h>
 #include <linux/canopen_protocol.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "binding.h"
 #include "profile/profile.h"
 
-#define CHOICE_TIMEOUT_MS 1000
+#define CHOICE_TIMEOUT_MS	1000
+#define INDEX_HOMING_METHODS	0x60e3
 
 /* Whether an object selects something, so that an axis may have to refuse a value. */
 bool cia402_is_choice(enum cia402_object object)
 {
 	return object == OBJ_MODE || object == OBJ_HOMING_METHOD || object == OBJ_ABORT_OPTION ||
+	       object == OBJ_PROBE_FUNCTION ||
 	       (object >= OBJ_QUICK_STOP_OPTION && object <= OBJ_FAULT_OPTION);
 }
 
 static int key_of(const struct cia402_binding *binding, enum cia402_object object)
 {
+	if (object <= OBJ_STAGE_TIMEOUT)
+		return CANOPEN_KEY(binding->timing_index, object - OBJ_RELEASE_DELAY + 1);
 	return cia402_objects[object].key + binding->key_offset;
 }
 
@@ -62,6 +67,9 @@ int64_t cia402_decode(const struct cia402_binding *binding, enum cia402_object o
 
 	if (!bits && definition->zero_is_unset && !entry->default_value)
 		return definition->fallback;
+	/* Some files give the negative limit as a negative number. */
+	if (object == OBJ_NEGATIVE_TORQUE)
+		return clamp(llabs(extend(entry->type, bits)), 0, UINT16_MAX);
 	return convert(extend(entry->type, bits), entry->type, definition->type);
 }
 
@@ -109,8 +117,10 @@ static int fail_missing(const struct cia402_binding *binding, const bool *needed
 }
 
 /* A mode that 6502h or the application names must have its objects. Others may lack them. */
-static int choose_modes(struct cia402_binding *binding, uint32_t wanted)
+static int choose_modes(struct cia402_binding *binding,
+			const struct canopen_drive_hardware *hardware)
 {
+	uint32_t wanted = hardware->modes;
 	uint32_t declared = binding->entries[OBJ_SUPPORTED_MODES].default_value;
 	bool needed[CIA402_OBJECTS] = { [OBJ_CONTROLWORD] = true, [OBJ_STATUSWORD] = true };
 	int result;
@@ -128,6 +138,10 @@ static int choose_modes(struct cia402_binding *binding, uint32_t wanted)
 		needed[OBJ_MODE] = binding->modes;
 		binding->modes |= CANOPEN_MODE_BIT(number);
 	}
+	for (int i = 0; hardware->maker_modes && hardware->maker_modes[i]; i++) {
+		needed[OBJ_MODE] = binding->modes;
+		binding->modes |= 1U << (CIA402_FIRST_MAKER_BIT + i);
+	}
 	result = fail_missing(binding, needed);
 	if (result || binding->modes)
 		return result;
@@ -139,19 +153,67 @@ static int choose_modes(struct cia402_binding *binding, uint32_t wanted)
 }
 
 int cia402_bind(struct cia402_binding *binding, struct canopen_device *device, unsigned int axis,
-		uint32_t modes)
+		const struct canopen_drive_hardware *hardware)
 {
 	*binding = (struct cia402_binding){
 		.device = device,
 		.key_offset = CANOPEN_KEY(axis * CANOPEN_LOGICAL_DEVICE_STRIDE, 0),
 	};
-	for (int object = 0; object < CIA402_OBJECTS; object++) {
+	if (hardware->flags & CANOPEN_DRIVE_STAGED)
+		binding->timing_index = hardware->records + CANOPEN_DRIVE_TIMING_RECORD + axis;
+	for (int object = binding->timing_index ? 0 : OBJ_STAGE_TIMEOUT + 1;
+	     object < CIA402_OBJECTS; object++) {
 		int result = find_entry(binding, object);
 
 		if (result)
 			return result;
+		if (object >= CIA402_INPUTS && has(binding, object))
+			binding->outputs[binding->output_count++] = object;
 	}
-	return choose_modes(binding, modes);
+	return choose_modes(binding, hardware);
+}
+
+/* Returns the first method that is offered but not @listed, or 0. */
+static int next_method(const struct cia402_axis *axis, const bool *listed)
+{
+	/* As bytes, the profile's methods come before the manufacturer's. */
+	for (int byte = 1; byte <= UINT8_MAX; byte++)
+		if (!listed[byte] && cia402_homing_offers(axis, (int8_t)byte))
+			return (int8_t)byte;
+	return 0;
+}
+
+/* The file's own entries stay where they are true, as its array may be too short for all. */
+int cia402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis)
+{
+	int first = CANOPEN_KEY(INDEX_HOMING_METHODS, 1) + binding->key_offset;
+	bool listed[UINT8_MAX + 1] = {};
+
+	for (int pass = 0; pass < 2; pass++) {
+		struct canopen_entry_info info;
+
+		for (int key = first; key < first + UINT8_MAX - 1 &&
+		     !canopen_get_entry(binding->device, key, &info); key++) {
+			int8_t method = info.default_value;
+			uint64_t bytes;
+			int result;
+
+			if (method && cia402_homing_offers(axis, method)) {
+				listed[(uint8_t)method] = true;
+				continue;
+			}
+			if (!pass || info.flags & CANOPEN_ENTRY_CONST || info.size > sizeof(bytes))
+				continue;
+			method = next_method(axis, listed);
+			listed[(uint8_t)method] = true;
+			bytes = htole64(method);
+			result = canopen_write(binding->device, key, &bytes, info.size);
+			/* The file's limits may exclude a method, which is no reason to fail. */
+			if (result == -ENODEV)
+				return result;
+		}
+	}
+	return 0;
 }
 
 int cia402_claim_choices(const struct cia402_binding *binding, unsigned int flags)
@@ -179,6 +241,9 @@ int cia402_load(struct cia402_binding *binding, struct cia402_axis *axis)
 			return size;
 		axis->value[object] = cia402_decode(binding, object, le64toh(bytes));
 	}
+	axis->rescale = true;
+	if (axis->control == CANOPEN_CONTROL_OFF)
+		cia402_scale_update(axis);
 	binding->publish_all = true;
 	return 0;
 }
@@ -188,18 +253,19 @@ unsigned int cia402_collect(struct cia402_binding *binding, const struct cia402_
 {
 	unsigned int count = 0;
 
-	for (int object = CIA402_INPUTS; object < CIA402_OBJECTS; object++) {
+	for (unsigned int i = 0; i < binding->output_count; i++) {
+		int object = binding->outputs[i];
 		int64_t *published = &binding->published[object - CIA402_INPUTS];
 		const struct cia402_entry *entry = &binding->entries[object];
-		int key = key_of(binding, object);
 		int64_t value = axis->value[object];
 
-		if (!has(binding, object) || (value == *published && !binding->publish_all))
+		if (value == *published && !binding->publish_all)
 			continue;
 		*published = value;
 		value = clamp(convert(value, cia402_objects[object].type, entry->type), entry->low,
 			      entry->high);
-		records[count++] = profile_record(key, entry->type.size,
+		records[count++] = profile_record(cia402_objects[object].key + binding->key_offset,
+						  entry->type.size,
 						  low_bits(entry->type, value), 0);
 	}
 	binding->publish_all = false;

@@ -3,7 +3,7 @@
 #ifndef CANOPEN_DRIVE_BINDING_H
 #define CANOPEN_DRIVE_BINDING_H
 
-#include "axis.h"
+#include "axis/axis.h"
 
 #define CIA402_OUTPUTS (CIA402_OBJECTS - CIA402_INPUTS)
 
@@ -17,15 +17,21 @@ struct cia402_entry {
 struct cia402_binding {
 	struct canopen_device *device;
 	int key_offset;
+	uint16_t timing_index;	/* 0 if the hardware has no stages */
 	uint32_t modes;
 	struct cia402_entry entries[CIA402_OBJECTS];
 	int64_t published[CIA402_OUTPUTS];
+	uint8_t outputs[CIA402_OUTPUTS];	/* those that the dictionary has */
+	unsigned int output_count;
 	bool publish_all;
 };
 
-/* Finds the objects of an axis, and which of @modes they allow; 0 asks for all. */
+/* Finds the objects of an axis, and which of the hardware's modes they allow. */
 int cia402_bind(struct cia402_binding *binding, struct canopen_device *device, unsigned int axis,
-		uint32_t modes);
+		const struct canopen_drive_hardware *hardware);
+
+/* Writes the homing methods that an axis offers to 60E3h, if the dictionary has that. */
+int cia402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis);
 
 bool cia402_is_choice(enum cia402_object object);
 

@@ -3,13 +3,18 @@
 #include <canopen/event.h>
 #include <linux/canopen_protocol.h>
 #include <stdlib.h>
+#include <time.h>
 
 #include "binding.h"
+#include "home.h"
 #include "profile/profile.h"
 
 #define FIRST_KEY		CANOPEN_KEY(CANOPEN_INDEX_PROFILE, 0)
 #define AXIS_KEYS		CANOPEN_KEY(CANOPEN_DRIVE_AXIS_STRIDE, 0)
-#define KNOWN_FLAGS		(CANOPEN_DRIVE_PLAIN_VELOCITY | CANOPEN_DRIVE_FOLLOWING_FAULT)
+#define KNOWN_FLAGS		(2 * CANOPEN_DRIVE_HOME_READS_OFFSET - 1)
+#define WIND_DOWN_STEP_NS	1000000
+#define MAKERS_FIRST		0x2000
+#define RECORDS			(CANOPEN_DRIVE_HOME_RECORD + CANOPEN_DRIVE_AXES_MAX)
 #define FAULTS_MAX		(CANOPEN_ERRORS_MAX / CANOPEN_DRIVE_AXES_MAX)
 #define QUEUE_SIZE		4096
 #define HARDWARE_SIZE_1		(offsetof(struct canopen_drive_hardware, demand) + sizeof(void *))
@@ -17,6 +22,8 @@
 struct axis {
 	struct cia402_axis logic;
 	struct cia402_binding binding;
+	struct cia402_home_record home;
+	double position;		/* the latest that the hardware gave */
 	bool power;
 	uint16_t announced[FAULTS_MAX];	/* the errors raised since the last fault reset */
 	unsigned int announced_count;
@@ -25,6 +32,8 @@ struct axis {
 struct canopen_drive {
 	struct profile base;
 	struct canopen_drive_hardware hardware;
+	int8_t maker_modes[CANOPEN_DRIVE_MAKER_MAX + 1];
+	int8_t homing_methods[CIA402_METHODS_MAX + 1];
 	void *context;
 	struct canopen_kept_failure failure;
 	bool step_due;		/* what comes next must not be mixed with what has come */
@@ -39,17 +48,70 @@ static void set_power(struct canopen_drive *drive, struct axis *axis, bool on)
 	axis->power = on;
 }
 
-/* Leaves the axis as at power-on, but for its values. */
-static void restart(struct canopen_drive *drive, struct axis *axis)
+static void step_axis(struct canopen_drive *drive, struct axis *axis, int64_t elapsed_ns)
 {
-	const struct canopen_drive_demand off = { .position = axis->logic.feedback.position };
+	unsigned int number = axis->logic.setup.number;
+	struct canopen_drive_feedback feedback = {};
+	struct canopen_drive_demand demand;
 
-	if (axis->power) {
-		set_power(drive, axis, false);
-		drive->hardware.demand(drive->context, axis - drive->axes, &off);
+	drive->hardware.sense(drive->context, number, &feedback);
+	cia402_step(&axis->logic, &feedback, (double)elapsed_ns / NS_PER_S, &demand);
+	set_power(drive, axis, demand.stage >= CANOPEN_STAGE_POWERED);
+	axis->position = axis->logic.feedback.position;
+	drive->hardware.demand(drive->context, number, &demand);
+}
+
+static void cut_power(struct canopen_drive *drive, struct axis *axis)
+{
+	const struct canopen_drive_demand off = { .position = axis->position };
+
+	if (!axis->power && axis->logic.stages.asked == CANOPEN_STAGE_OFF)
+		return;
+	set_power(drive, axis, false);
+	drive->hardware.demand(drive->context, axis - drive->axes, &off);
+}
+
+/* Whether the motor must go on holding a load, @waited_ns after its brake was applied. */
+static bool must_hold(const struct axis *axis, int64_t waited_ns)
+{
+	const int64_t *value = axis->logic.value;
+
+	return axis->logic.stages.held >= CANOPEN_STAGE_POWERED &&
+	       waited_ns / 1000000 <= value[OBJ_STAGE_TIMEOUT] + value[OBJ_APPLY_DELAY];
+}
+
+/* No step will follow, so this takes those that the brakes need to close. */
+static void shut_down(struct canopen_drive *drive)
+{
+	const struct timespec pause = { .tv_nsec = WIND_DOWN_STEP_NS };
+	int64_t positions[CANOPEN_DRIVE_AXES_MAX], start = now_ns(), last = start;
+	bool holding = true;
+
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
+		positions[axis - drive->axes] = axis->logic.value[OBJ_POSITION_ACTUAL];
+		cia402_reset(&axis->logic);
 	}
-	cia402_init(&axis->logic, axis->binding.modes, drive->hardware.flags,
-		    drive->hardware.resolution);
+	while (holding) {
+		int64_t now = now_ns();
+
+		holding = false;
+		for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
+			if (must_hold(axis, now - start)) {
+				step_axis(drive, axis, now - last);
+				holding = true;
+				continue;
+			}
+			cut_power(drive, axis);
+			axis->logic.stages = (struct cia402_stages){};
+		}
+		last = now;
+		if (holding)
+			nanosleep(&pause, NULL);
+	}
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
+		cia402_reset(&axis->logic);
+		axis->logic.value[OBJ_POSITION_ACTUAL] = positions[axis - drive->axes];
+	}
 }
 
 /* A drive that has lost its node must not leave a motor running. It stays off from then on. */
@@ -58,8 +120,7 @@ static int check(struct canopen_drive *drive, int result)
 	if (result >= 0 || drive->failure.error)
 		return result;
 	canopen_keep_failure(&drive->failure, result);
-	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
-		restart(drive, axis);
+	shut_down(drive);
 	return canopen_fail_again(&drive->failure);
 }
 
@@ -109,8 +170,11 @@ static int publish(struct canopen_drive *drive)
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
 		count += cia402_collect(&axis->binding, &axis->logic, records + count);
 	result = canopen_profile_write(&drive->base, records, count);
-	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
 		result = result ?: announce_fault(drive, axis);
+		if (axis->logic.home.keeping >= HOME_CHANGED)
+			result = result ?: cia402_home_save(&axis->home, &axis->logic);
+	}
 	return result;
 }
 
@@ -119,21 +183,18 @@ static int step(struct canopen_drive *drive, int64_t elapsed_ns)
 	if (drive->failure.error)
 		return canopen_fail_again(&drive->failure);
 	drive->step_due = false;
-	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
-		struct canopen_drive_feedback feedback = {};
-		struct canopen_drive_demand demand;
-
-		drive->hardware.sense(drive->context, axis - drive->axes, &feedback);
-		cia402_step(&axis->logic, &feedback, (double)elapsed_ns / NS_PER_S, &demand);
-		set_power(drive, axis, demand.control != CANOPEN_CONTROL_OFF);
-		drive->hardware.demand(drive->context, axis - drive->axes, &demand);
-	}
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
+		step_axis(drive, axis, elapsed_ns);
 	return check(drive, publish(drive));
 }
 
 /* Returns the object, or -1. */
 static int locate(const struct canopen_drive *drive, int key, unsigned int *axis)
 {
+	*axis = CANOPEN_KEY_INDEX(key) - drive->hardware.records - CANOPEN_DRIVE_TIMING_RECORD;
+	if (drive->hardware.flags & CANOPEN_DRIVE_STAGED && *axis < canopen_drive_axes(drive))
+		return cia402_find_object(CANOPEN_KEY(CANOPEN_DRIVE_RECORDS,
+						      CANOPEN_KEY_SUBINDEX(key)));
 	*axis = (key - FIRST_KEY) / AXIS_KEYS;
 	if (key < (int)FIRST_KEY || *axis >= canopen_drive_axes(drive))
 		return -1;
@@ -221,7 +282,7 @@ static int fail_stalled(struct canopen_drive *drive)
 	int result = step(drive, 0);
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
-		if (cia402_powered(&axis->logic))
+		if (cia402_live(&axis->logic))
 			axis->logic.pending_fault = CANOPEN_EMCY_APPLICATION;
 	drive->step_due = true;
 	return result;
@@ -250,13 +311,26 @@ static int load(struct canopen_drive *drive)
 	return result;
 }
 
+/* Also what an agent restores, which is complete only at the boot-up. */
+static int load_all(struct canopen_drive *drive)
+{
+	int result = load(drive);
+
+	for (struct axis *axis = drive->axes; axis < drive->end; axis++)
+		result = result ?: cia402_home_load(&axis->home, &axis->logic) ?:
+			 cia402_list_methods(&axis->binding, &axis->logic);
+	return result;
+}
+
 /* The node has ended the errors, but a step for an earlier event may have raised one since. */
 static int take_reset(struct canopen_drive *drive)
 {
 	int result = 0;
 
 	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
-		restart(drive, axis);
+		cia402_reset(&axis->logic);
+		if (!(drive->hardware.flags & CANOPEN_DRIVE_STAGED))
+			cut_power(drive, axis);
 		result = result ?: withdraw_faults(drive, axis);
 	}
 	return result ?: load(drive) ?: step(drive, 0);
@@ -268,7 +342,7 @@ static int take_state(struct canopen_drive *drive, const struct canopen_event *e
 	    event->nmt.state == CANOPEN_STATE_INITIALISING)
 		return lose_master(drive, CANOPEN_EMCY_COMMUNICATION);
 	/* An agent may set stored values right up to the boot-up. */
-	return event->nmt.previous == CANOPEN_STATE_INITIALISING ? load(drive) : 0;
+	return event->nmt.previous == CANOPEN_STATE_INITIALISING ? load_all(drive) : 0;
 }
 
 static int take_event(struct canopen_drive *drive, const struct canopen_event *event)
@@ -290,7 +364,7 @@ static int take_event(struct canopen_drive *drive, const struct canopen_event *e
 		return event->bus.state >= CANOPEN_BUS_OFF ?
 		       lose_master(drive, CANOPEN_EMCY_BUS_OFF) : 0;
 	case CANOPEN_EVENT_OVERFLOW:
-		return fail_stalled(drive) ?: load(drive);
+		return fail_stalled(drive) ?: load_all(drive);
 	case CANOPEN_EVENT_DICTIONARY:
 		return canopen_fail(ENODEV, "the drive's dictionary was replaced");
 	default:
@@ -376,7 +450,56 @@ static int take_hardware(struct canopen_drive_hardware *copy,
 		return canopen_fail(EINVAL, "unknown flags %#x", copy->flags);
 	if (!copy->sense || !copy->demand)
 		return canopen_fail(EINVAL, "the hardware needs both sense and demand");
+	copy->records = copy->records ?: CANOPEN_DRIVE_RECORDS;
+	if (copy->records < MAKERS_FIRST || copy->records > CANOPEN_INDEX_PROFILE - RECORDS)
+		return canopen_fail(EINVAL, "the records at %04Xh are not among the manufacturer's",
+				    copy->records);
 	return 0;
+}
+
+/* Points *@list at a checked copy. Positive numbers are allowed only as homing methods. */
+static int take_list(const struct canopen_drive *drive, const int8_t **list, int8_t *copy,
+		     bool methods)
+{
+	const char *kind = methods ? "homing method" : "mode";
+	unsigned int makers = 0;
+
+	for (int i = 0; *list && (*list)[i]; i++) {
+		int8_t number = (*list)[i];
+
+		if (cia402_find(copy, number) >= 0)
+			return canopen_fail(EINVAL, "%s %d is listed twice", kind, number);
+		if (number > 0 && !(methods && cia402_homing_knows(number)))
+			return canopen_fail(EINVAL, "a manufacturer's %s is negative, unlike %d",
+					    kind, number);
+		if (number < 0 && !drive->hardware.maker)
+			return canopen_fail(EINVAL, "%s %d needs the function maker", kind, number);
+		if (number < 0 && ++makers > CANOPEN_DRIVE_MAKER_MAX)
+			return canopen_fail(EINVAL, "a manufacturer has at most %d %ss",
+					    CANOPEN_DRIVE_MAKER_MAX, kind);
+		copy[i] = number;
+	}
+	if (*list)
+		*list = copy;
+	return 0;
+}
+
+static int add_axis(struct canopen_drive *drive, unsigned int number)
+{
+	const struct canopen_drive_hardware *hardware = &drive->hardware;
+	struct cia402_setup setup = { hardware, drive->context, number, 0 };
+	struct axis *axis = &drive->axes[number];
+	int result = cia402_bind(&axis->binding, drive->base.device, number, hardware);
+
+	if (!result && hardware->flags & CANOPEN_DRIVE_ABSOLUTE)
+		result = cia402_home_bind(&axis->home, drive->base.device,
+					  hardware->records + CANOPEN_DRIVE_HOME_RECORD + number);
+	if (result)
+		return result;
+	setup.modes = axis->binding.modes;
+	cia402_init(&axis->logic, &setup);
+	drive->end++;
+	return cia402_claim_choices(&axis->binding, CANOPEN_CLAIM_DOWNLOAD);
 }
 
 static int find_axes(struct canopen_drive *drive)
@@ -385,18 +508,11 @@ static int find_axes(struct canopen_drive *drive)
 
 	for (unsigned int number = 0; !result && number < CANOPEN_DRIVE_AXES_MAX; number++) {
 		int controlword = cia402_objects[OBJ_CONTROLWORD].key + number * AXIS_KEYS;
-		struct axis *axis = &drive->axes[number];
 		struct canopen_entry_info info;
 
 		if (number && canopen_get_entry(drive->base.device, controlword, &info))
 			break;
-		result = cia402_bind(&axis->binding, drive->base.device, number,
-				     drive->hardware.modes);
-		if (result)
-			break;
-		restart(drive, axis);
-		drive->end++;
-		result = cia402_claim_choices(&axis->binding, CANOPEN_CLAIM_DOWNLOAD);
+		result = add_axis(drive, number);
 	}
 	return result;
 }
@@ -419,8 +535,10 @@ struct canopen_drive *canopen_drive_new(struct canopen_device *device,
 	drive->hardware = copy;
 	drive->context = context;
 	drive->end = drive->axes;
-	result = canopen_profile_join(&drive->base, &drive_type, device) ?: find_axes(drive) ?:
-		 load(drive);
+	result = canopen_profile_join(&drive->base, &drive_type, device) ?:
+		 take_list(drive, &drive->hardware.maker_modes, drive->maker_modes, false) ?:
+		 take_list(drive, &drive->hardware.homing_methods, drive->homing_methods, true) ?:
+		 find_axes(drive) ?: load_all(drive);
 	if (!result)
 		return drive;
 	canopen_profile_leave(&drive->base);
@@ -433,12 +551,7 @@ void canopen_drive_free(struct canopen_drive *drive)
 {
 	if (!drive)
 		return;
-	for (struct axis *axis = drive->axes; axis < drive->end; axis++) {
-		int64_t position = axis->logic.value[OBJ_POSITION_ACTUAL];
-
-		restart(drive, axis);
-		axis->logic.value[OBJ_POSITION_ACTUAL] = position;
-	}
+	shut_down(drive);
 	if (!drive->failure.error)
 		publish(drive);
 	canopen_profile_leave(&drive->base);
@@ -472,6 +585,34 @@ int canopen_drive_get(const struct canopen_drive *drive, int key, int64_t *value
 		return canopen_fail_key(ENOENT, key, "the drive does not use it");
 	*value = drive->axes[axis].logic.value[object];
 	return 0;
+}
+
+static bool can_convert(const struct canopen_drive *drive, unsigned int axis,
+			unsigned int quantity, double value)
+{
+	if (canopen_drive_get_state(drive, axis) < 0)
+		return false;
+	if (quantity > CANOPEN_DRIVE_JERK)
+		return !canopen_fail(EINVAL, "unknown quantity %u", quantity);
+	if (!(fabs(value) < CIA402_LARGEST_READING))
+		return !canopen_fail(ERANGE, "%g cannot be converted", value);
+	return true;
+}
+
+double canopen_drive_to_master(const struct canopen_drive *drive, unsigned int axis,
+			       unsigned int quantity, double value)
+{
+	if (!can_convert(drive, axis, quantity, value))
+		return NAN;
+	return cia402_to_master(&drive->axes[axis].logic, quantity, value);
+}
+
+double canopen_drive_from_master(const struct canopen_drive *drive, unsigned int axis,
+				 unsigned int quantity, double value)
+{
+	if (!can_convert(drive, axis, quantity, value))
+		return NAN;
+	return cia402_from_master(&drive->axes[axis].logic, quantity, value);
 }
 
 unsigned int canopen_drive_axes(const struct canopen_drive *drive)

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The modes that command a torque: profile torque and cyclic synchronous torque. */
-#include "axis.h"
+#include "profile/drive/axis/axis.h"
 
 /* A slope of zero counts as none. The motor is not pushed further into a limit. */
-static void push(struct cia402_axis *axis, double target, double slope, double time)
+void cia402_push(struct cia402_axis *axis, double target, double slope, double time)
 {
-	double most = fmin(axis->value[OBJ_MAX_TORQUE], INT16_MAX);
-	double high = cia402_at_end(axis, 1) ? 0 : most, low = cia402_at_end(axis, -1) ? 0 : -most;
+	double positive = fmin(cia402_max_torque(axis, OBJ_POSITIVE_TORQUE), INT16_MAX);
+	double negative = fmin(cia402_max_torque(axis, OBJ_NEGATIVE_TORQUE), INT16_MAX);
+	double high = cia402_at_end(axis, 1) ? 0 : positive;
+	double low = cia402_at_end(axis, -1) ? 0 : -negative;
 	double torque = target;
 
 	if (slope)
@@ -19,7 +21,7 @@ static void push(struct cia402_axis *axis, double target, double slope, double t
 
 static void tq_move(struct cia402_axis *axis, double time)
 {
-	push(axis, axis->value[OBJ_TARGET_TORQUE], axis->value[OBJ_TORQUE_SLOPE], time);
+	cia402_push(axis, axis->value[OBJ_TARGET_TORQUE], axis->value[OBJ_TORQUE_SLOPE], time);
 }
 
 static uint16_t tq_status(struct cia402_axis *axis, __attribute__((unused)) double time)
@@ -37,7 +39,7 @@ static void cst_move(struct cia402_axis *axis, double time)
 {
 	double target = axis->value[OBJ_TARGET_TORQUE] + axis->value[OBJ_TORQUE_OFFSET];
 
-	push(axis, target, axis->blending ? axis->value[OBJ_TORQUE_SLOPE] : 0, time);
+	cia402_push(axis, target, axis->blending ? axis->value[OBJ_TORQUE_SLOPE] : 0, time);
 	axis->blending &= axis->torque != target;
 }
 

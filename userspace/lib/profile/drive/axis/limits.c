@@ -168,7 +168,7 @@ void cia402_brake(struct cia402_axis *axis, enum cia402_stop stop, double time)
 {
 	struct cia402_profile profile = stop_profile(axis, stop);
 
-	if (axis->control == CANOPEN_CONTROL_OFF && axis->modes & POSITION_MODES)
+	if (axis->control == CANOPEN_CONTROL_OFF && axis->setup.modes & POSITION_MODES)
 		axis->control = CANOPEN_CONTROL_POSITION;
 	else if (axis->control != CANOPEN_CONTROL_POSITION)
 		axis->control = CANOPEN_CONTROL_VELOCITY;

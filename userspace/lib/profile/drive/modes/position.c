@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Profile position mode: the set-point handshake, and one set-point in waiting. */
-#include "axis.h"
+#include "profile/drive/axis/axis.h"
 
 #define CW_IMMEDIATELY		0x0020
 #define CW_RELATIVE		0x0040

@@ -2,7 +2,7 @@
 /* The modes that get a position each cycle: interpolated, and cyclic synchronous position. */
 #include <string.h>
 
-#include "axis.h"
+#include "profile/drive/axis/axis.h"
 
 #define DEFAULT_CYCLE	0.001
 #define SYNCS_MISSED	4	/* after which the axis keeps its own time */

@@ -4,6 +4,7 @@
 
 #define POLARITY_POSITION	0x80
 #define POLARITY_VELOCITY	0x40
+#define DEFAULT_RESOLUTION	4096
 #define SPAN_32			4294967296.0
 
 /* Of an object and the one after it; @otherwise while either is zero. */
@@ -25,37 +26,84 @@ double cia402_vl_set_point_unit(const struct cia402_axis *axis)
 	       ratio(axis, OBJ_VL_SET_POINT_FACTOR, 1);
 }
 
-static void place_home(struct cia402_scale *scale)
+void cia402_place_home(struct cia402_axis *axis)
 {
-	scale->shift = scale->home_reads -
-		       scale->position_sign * round(scale->home / scale->increments);
+	struct cia402_scale *scale = &axis->scale;
+
+	scale->shift = axis->home.reads -
+		       scale->position_sign * round(axis->home.position / scale->increments);
 }
 
 /* Only while the power is off: a new scale would move the motor. */
 void cia402_scale_update(struct cia402_axis *axis)
 {
-	double resolution = ratio(axis, OBJ_ENCODER_INCREMENTS, axis->resolution);
+	double resolution = ratio(axis, OBJ_ENCODER_INCREMENTS,
+				  axis->setup.hardware->resolution ?: DEFAULT_RESOLUTION);
 	double sign = axis->value[OBJ_POLARITY] & POLARITY_POSITION ? -1 : 1;
 	double feed = ratio(axis, OBJ_FEED, 0);
 	double increments = feed ? resolution * ratio(axis, OBJ_GEAR_MOTOR, 1) / feed : 1;
 	struct cia402_scale *scale = &axis->scale;
 
+	axis->rescale = false;
+	scale->velocity = 1;
+	scale->acceleration = 1;
+	scale->jerk = 1;
 	scale->rpm = resolution / increments / 60;
 	scale->velocity_sign = axis->value[OBJ_POLARITY] & POLARITY_VELOCITY ? -1 : 1;
 	if (increments == scale->increments && sign == scale->position_sign)
 		return;
 	scale->increments = increments;
 	scale->position_sign = sign;
-	place_home(scale);
+	cia402_place_home(axis);
 	if (axis->positioning.last == GOAL_OWN)
 		axis->positioning.last = GOAL_STALE;
 }
 
+/* The master's number for the home. */
+static int64_t home_reading(const struct cia402_axis *axis)
+{
+	int64_t offset = axis->value[OBJ_HOME_OFFSET];
+
+	return axis->flags & CANOPEN_DRIVE_HOME_READS_OFFSET ? offset : -offset;
+}
+
+static void change_home(struct cia402_axis *axis, bool known)
+{
+	axis->home.known = known;
+	axis->home.settled = true;
+	if (axis->flags & CANOPEN_DRIVE_ABSOLUTE)
+		axis->home.keeping = HOME_CHANGED;
+}
+
 void cia402_scale_set_home(struct cia402_axis *axis, double home)
 {
-	axis->scale.home = home * axis->scale.increments;
-	axis->scale.home_reads = -axis->value[OBJ_HOME_OFFSET];
-	place_home(&axis->scale);
+	axis->home.position = home * axis->scale.increments;
+	axis->home.reads = cia402_clamp(home_reading(axis), INT32_MIN, INT32_MAX);
+	change_home(axis, true);
+	cia402_place_home(axis);
+}
+
+void cia402_restore_home(struct cia402_axis *axis, double position, double reads)
+{
+	axis->home = (struct cia402_home){
+		.position = position,
+		.reads = reads,
+		.known = true,
+		.settled = true,
+	};
+	axis->homing.phase = HOMING_DONE;
+	cia402_place_home(axis);
+}
+
+/* The numbers stay as they are, since the axis may be moving. */
+void cia402_lose_home(struct cia402_axis *axis)
+{
+	if (axis->home.known || !axis->home.settled)
+		change_home(axis, false);
+	if (axis->homing.phase == HOMING_DONE)
+		axis->homing.phase = HOMING_IDLE;
+	else if (axis->homing.phase == HOMING_RETURN)
+		axis->homing.phase = HOMING_FAILED;
 }
 
 /* Files say "no limits" with two zeros, or with the ends of the type. */
@@ -140,9 +188,8 @@ double cia402_nearest_position(const struct cia402_axis *axis, double target, do
 /* Gives the software limits as motions, if they apply. Crossed limits leave no room to move. */
 bool cia402_travel(const struct cia402_axis *axis, double *low, double *high)
 {
-	int64_t offset = axis->value[OBJ_HOME_OFFSET];
-	double min = place(&axis->scale, axis->value[OBJ_LIMIT_MIN] - offset);
-	double max = place(&axis->scale, axis->value[OBJ_LIMIT_MAX] - offset);
+	double min = place(&axis->scale, axis->value[OBJ_LIMIT_MIN] + home_reading(axis));
+	double max = place(&axis->scale, axis->value[OBJ_LIMIT_MAX] + home_reading(axis));
 
 	*low = axis->scale.position_sign > 0 ? min : max;
 	*high = axis->scale.position_sign > 0 ? max : min;
@@ -151,4 +198,35 @@ bool cia402_travel(const struct cia402_axis *axis, double *low, double *high)
 		*high = *low;
 	}
 	return has_limits(axis) && axis->mode != CANOPEN_MODE_HOMING;
+}
+
+/* Increments and seconds in one of the master's units, with the polarity. */
+static double unit_of(const struct cia402_scale *scale, unsigned int quantity)
+{
+	switch (quantity) {
+	case CANOPEN_DRIVE_DISTANCE:
+		return scale->increments * scale->position_sign;
+	case CANOPEN_DRIVE_VELOCITY:
+		return scale->increments * scale->velocity * scale->velocity_sign;
+	case CANOPEN_DRIVE_ACCELERATION:
+		return scale->increments * scale->acceleration;
+	case CANOPEN_DRIVE_JERK:
+		return scale->increments * scale->jerk;
+	default:
+		return NAN;
+	}
+}
+
+double cia402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value)
+{
+	if (quantity == CANOPEN_DRIVE_POSITION)
+		return cia402_position_to_master(axis, value / axis->scale.increments);
+	return value / unit_of(&axis->scale, quantity);
+}
+
+double cia402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value)
+{
+	if (quantity == CANOPEN_DRIVE_POSITION)
+		return cia402_position_from_master(axis, value) * axis->scale.increments;
+	return value * unit_of(&axis->scale, quantity);
 }

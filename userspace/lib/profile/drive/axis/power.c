@@ -1,10 +1,15 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The power state machine. It takes one transition a step, so that every state shows. */
+/*
+ * The power state machine. It takes one transition a step, so that every state shows.
+ *
+ * With hardware that goes through stages, a transition is only a wish until the hardware has
+ * reached the new state's stage. A wish to go up is made anew in each step, so the master can take
+ * it back. A wish to go down is kept until it is met.
+ */
 #include <string.h>
 
 #include "axis.h"
 
-#define EMCY_UNDERVOLTAGE	0x3220
 #define EMCY_FIRST		0x0100
 #define QUICK_STOP_AND_STAY	4	/* is added to a way to stop, in 605Ah */
 
@@ -176,7 +181,17 @@ static bool take_fault(struct cia402_axis *axis)
 	return fault.code;
 }
 
-void cia402_power_step(struct cia402_axis *axis)
+/* On the way down, only a command that leads further down counts. */
+static void while_leaving(struct cia402_axis *axis, enum command command)
+{
+	axis->state = axis->next_state;
+	if (axis->state != CANOPEN_DRIVE_READY && axis->state != CANOPEN_DRIVE_SWITCHED_ON)
+		return;
+	if (command != COMMAND_SWITCH_ON && command != COMMAND_ENABLE)
+		while_off(axis, command);
+}
+
+static void take_transition(struct cia402_axis *axis)
 {
 	enum command command = decode(axis);
 	bool cause = take_fault(axis);
@@ -184,6 +199,10 @@ void cia402_power_step(struct cia402_axis *axis)
 	if (cause && axis->state < CANOPEN_DRIVE_FAULT_REACTION) {
 		enter(axis, CANOPEN_DRIVE_FAULT_REACTION,
 		      cia402_powered(axis) ? option(axis, OBJ_FAULT_OPTION) : STOP_COAST);
+		return;
+	}
+	if (axis->leaving) {
+		while_leaving(axis, command);
 		return;
 	}
 
@@ -216,13 +235,52 @@ void cia402_power_step(struct cia402_axis *axis)
 	}
 }
 
+static enum canopen_drive_stage stage_of_state(const struct cia402_axis *axis)
+{
+	if (cia402_powered(axis))
+		return CANOPEN_STAGE_RELEASED;
+	return axis->state == CANOPEN_DRIVE_SWITCHED_ON ? CANOPEN_STAGE_CHARGED : CANOPEN_STAGE_OFF;
+}
+
+static void take_transition_in_stages(struct cia402_axis *axis, double time)
+{
+	enum canopen_drive_state shown = axis->state;
+	enum canopen_drive_stage wanted;
+	bool down;
+
+	cia402_stages_watch(axis, time);
+	take_transition(axis);
+	wanted = stage_of_state(axis);
+	down = axis->leaving || wanted < axis->stages.asked;
+	if (cia402_stages_reach(axis, wanted)) {
+		axis->leaving = false;
+		return;
+	}
+	axis->leaving = down;
+	axis->next_state = axis->state;
+	/* These two states say that a stop is under way, which is true already. */
+	if (axis->state != CANOPEN_DRIVE_QUICK_STOP && axis->state != CANOPEN_DRIVE_FAULT_REACTION)
+		axis->state = shown;
+	axis->stop = STOP_COAST;
+}
+
+void cia402_power_step(struct cia402_axis *axis, double time)
+{
+	if (axis->flags & CANOPEN_DRIVE_STAGED) {
+		take_transition_in_stages(axis, time);
+	} else {
+		take_transition(axis);
+		axis->stages.asked = stage_of_state(axis);
+	}
+}
+
 /*
  * Masters reset their nodes at start-up, so an axis without power takes no offence. The changed
  * controlword holds until the master writes one, else the old one would enable the axis again.
  */
 void cia402_connection_lost(struct cia402_axis *axis, uint16_t code)
 {
-	if (!cia402_powered(axis))
+	if (!cia402_live(axis))
 		return;
 	switch (option(axis, OBJ_ABORT_OPTION)) {
 	case ABORT_FAULT:

@@ -25,7 +25,7 @@ void cia402_supervise_following(struct cia402_axis *axis, double time)
 	axis->following_failed = cia402_held_for(&axis->lagging_for, lagging, time,
 						 axis->value[OBJ_FOLLOWING_TIME]);
 	if (axis->following_failed && axis->flags & CANOPEN_DRIVE_FOLLOWING_FAULT &&
-	    !axis->fault.code)
+	    cia402_powered(axis) && !axis->fault.code)
 		axis->pending_fault = EMCY_FOLLOWING_ERROR;
 }
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The objects of one axis that the profile knows. */
-#include <linux/canopen.h>
+#include <canopen/drive.h>
 
 #include "objects.h"
 
@@ -15,6 +15,9 @@
 #define LIMIT(index, sub, type, fallback)	{ CANOPEN_KEY(index, sub), type, fallback, true }
 
 const struct cia402_definition cia402_objects[CIA402_OBJECTS] = {
+	[OBJ_RELEASE_DELAY]		= OBJECT(CANOPEN_DRIVE_RECORDS, 1, U16, 0),
+	[OBJ_APPLY_DELAY]		= OBJECT(CANOPEN_DRIVE_RECORDS, 2, U16, 0),
+	[OBJ_STAGE_TIMEOUT]		= LIMIT(CANOPEN_DRIVE_RECORDS, 3, U16, 5000),
 	[OBJ_ABORT_OPTION]		= OBJECT(0x6007, 0, I16, 1),
 	[OBJ_CONTROLWORD]		= OBJECT(0x6040, 0, U16, 0),
 	[OBJ_VL_TARGET]			= OBJECT(0x6042, 0, I16, 0),
@@ -75,6 +78,7 @@ const struct cia402_definition cia402_objects[CIA402_OBJECTS] = {
 	[OBJ_POSITION_OFFSET]		= OBJECT(0x60b0, 0, I32, 0),
 	[OBJ_VELOCITY_OFFSET]		= OBJECT(0x60b1, 0, I32, 0),
 	[OBJ_TORQUE_OFFSET]		= OBJECT(0x60b2, 0, I16, 0),
+	[OBJ_PROBE_FUNCTION]		= OBJECT(0x60b8, 0, U16, 0),
 	[OBJ_RECORD]			= OBJECT(0x60c1, 1, I32, 0),
 	[OBJ_PERIOD]			= OBJECT(0x60c2, 1, U8, 0),
 	[OBJ_PERIOD_EXPONENT]		= LIMIT(0x60c2, 2, I8, -3),
@@ -82,6 +86,10 @@ const struct cia402_definition cia402_objects[CIA402_OBJECTS] = {
 	[OBJ_BUFFER_OPEN]		= OBJECT(0x60c4, 6, U8, 0),
 	[OBJ_MAX_ACCELERATION]		= OBJECT(0x60c5, 0, U32, 0),
 	[OBJ_MAX_DECELERATION]		= OBJECT(0x60c6, 0, U32, 0),
+	[OBJ_PROBE_1_SOURCE]		= OBJECT(0x60d0, 1, I16, 1),
+	[OBJ_PROBE_2_SOURCE]		= OBJECT(0x60d0, 2, I16, 2),
+	[OBJ_POSITIVE_TORQUE]		= LIMIT(0x60e0, 0, U16, UINT16_MAX),
+	[OBJ_NEGATIVE_TORQUE]		= LIMIT(0x60e1, 0, U16, UINT16_MAX),
 	[OBJ_POSITIONING_OPTION]	= OBJECT(0x60f2, 0, U16, 0),
 	[OBJ_MAX_SLIP]			= LIMIT(0x60f8, 0, I32, INT32_MAX),
 	[OBJ_OUTPUTS]			= OBJECT(0x60fe, 1, U32, 0),
@@ -104,6 +112,15 @@ const struct cia402_definition cia402_objects[CIA402_OBJECTS] = {
 	[OBJ_FOLLOWING_ERROR]		= OBJECT(0x60f4, 0, I32, 0),
 	[OBJ_INPUTS]			= OBJECT(0x60fd, 0, U32, 0),
 	[OBJ_SUPPORTED_MODES]		= OBJECT(0x6502, 0, U32, 0),
+	[OBJ_PROBE_STATUS]		= OBJECT(0x60b9, 0, U16, 0),
+	[OBJ_PROBE_1_RISING]		= OBJECT(0x60ba, 0, I32, 0),
+	[OBJ_PROBE_1_FALLING]		= OBJECT(0x60bb, 0, I32, 0),
+	[OBJ_PROBE_2_RISING]		= OBJECT(0x60bc, 0, I32, 0),
+	[OBJ_PROBE_2_FALLING]		= OBJECT(0x60bd, 0, I32, 0),
+	[OBJ_PROBE_1_RISING_COUNT]	= OBJECT(0x60d5, 0, U16, 0),
+	[OBJ_PROBE_1_FALLING_COUNT]	= OBJECT(0x60d6, 0, U16, 0),
+	[OBJ_PROBE_2_RISING_COUNT]	= OBJECT(0x60d7, 0, U16, 0),
+	[OBJ_PROBE_2_FALLING_COUNT]	= OBJECT(0x60d8, 0, U16, 0),
 };
 
 int cia402_find_object(int key)

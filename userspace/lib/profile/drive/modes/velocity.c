@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The modes that command a velocity: vl, profile velocity and cyclic synchronous velocity. */
-#include "axis.h"
+#include "profile/drive/axis/axis.h"
 
 #define CW_UNLOCK	0x0020
 #define CW_REFERENCE	0x0040

@@ -4,9 +4,7 @@
 
 #include "axis.h"
 
-#define DEFAULT_RESOLUTION	4096
 #define EMCY_SENSOR		0x7300
-#define LARGEST_READING		0x1p53	/* up to which a double counts in ones */
 
 const struct cia402_mode *const cia402_modes[CIA402_MODES] = {
 	[CANOPEN_MODE_PROFILE_POSITION]		= &cia402_pp,
@@ -20,18 +18,59 @@ const struct cia402_mode *const cia402_modes[CIA402_MODES] = {
 	[CANOPEN_MODE_CYCLIC_TORQUE]		= &cia402_cst,
 };
 
-void cia402_init(struct cia402_axis *axis, uint32_t modes, uint32_t flags, uint32_t resolution)
+void cia402_init(struct cia402_axis *axis, const struct cia402_setup *setup)
 {
+	const struct canopen_drive_hardware *hardware = setup->hardware;
+
 	*axis = (struct cia402_axis){
-		.modes = modes,
-		.flags = flags,
-		.resolution = resolution ?: DEFAULT_RESOLUTION,
+		.setup = *setup,
+		.flags = hardware->flags,
+		.stages.settled = true,
 		.lagging_for = -1,
 		.since_sync = INFINITY,
 	};
 	for (int object = 0; object < CIA402_OBJECTS; object++)
 		axis->value[object] = cia402_objects[object].fallback;
-	axis->value[OBJ_SUPPORTED_MODES] = modes;
+	axis->value[OBJ_SUPPORTED_MODES] = setup->modes;
+	axis->value[OBJ_RELEASE_DELAY] = hardware->release_ms;
+	axis->value[OBJ_APPLY_DELAY] = hardware->apply_ms;
+	if (hardware->timeout_ms)
+		axis->value[OBJ_STAGE_TIMEOUT] = hardware->timeout_ms;
+	cia402_scale_update(axis);
+}
+
+/* As at power-on, but an absolute encoder keeps its home, and a load is held until it is safe. */
+void cia402_reset(struct cia402_axis *axis)
+{
+	const struct cia402_axis old = *axis;
+
+	cia402_init(axis, &old.setup);
+	if (axis->flags & CANOPEN_DRIVE_ABSOLUTE) {
+		axis->home = old.home;
+		axis->homing.phase = old.home.known ? HOMING_DONE : HOMING_IDLE;
+	}
+	if (axis->flags & CANOPEN_DRIVE_STAGED) {
+		axis->stages = old.stages;
+		axis->control = old.control;
+		axis->feedback = old.feedback;
+		axis->scale = old.scale;
+		axis->demand = old.demand;
+		axis->rescale = true;
+		for (int object = OBJ_RELEASE_DELAY; object <= OBJ_STAGE_TIMEOUT; object++)
+			axis->value[object] = old.value[object];
+	}
+	cia402_place_home(axis);
+}
+
+/* Returns NULL for a mode that the axis does not have. */
+static const struct cia402_mode *find_mode(const struct cia402_axis *axis, int64_t mode)
+{
+	if (mode < 0)
+		return cia402_find(axis->setup.hardware->maker_modes, mode) < 0 ? NULL :
+										  &cia402_makers;
+	if (mode && mode < CIA402_MODES && axis->setup.modes & CANOPEN_MODE_BIT(mode))
+		return cia402_modes[mode];
+	return NULL;
 }
 
 /* Whether the axis can do what a value selects. */
@@ -39,10 +78,11 @@ bool cia402_accepts(const struct cia402_axis *axis, enum cia402_object object, i
 {
 	switch (object) {
 	case OBJ_MODE:
-		return !value || (value > 0 && value < CIA402_MODES && cia402_modes[value] &&
-				  axis->modes & CANOPEN_MODE_BIT(value));
+		return !value || find_mode(axis, value);
 	case OBJ_HOMING_METHOD:
-		return cia402_homing_knows(value);
+		return cia402_homing_offers(axis, value);
+	case OBJ_PROBE_FUNCTION:
+		return cia402_probes_accept(value);
 	case OBJ_ABORT_OPTION:
 		return value >= 0 && value <= 3;
 	case OBJ_QUICK_STOP_OPTION:
@@ -63,26 +103,33 @@ void cia402_write(struct cia402_axis *axis, enum cia402_object object, int64_t v
 {
 	axis->value[object] = value;
 	axis->written[object] = true;
+	axis->rescale = true;
 	cia402_stream_written(axis, object);
 }
 
 static bool plausible(const struct canopen_drive_feedback *feedback)
 {
-	return fabs(feedback->position) < LARGEST_READING &&
-	       fabs(feedback->index_position) < LARGEST_READING &&
-	       fabs(feedback->velocity) < LARGEST_READING &&
-	       fabs(feedback->torque) < LARGEST_READING &&
-	       fabs(feedback->current) < LARGEST_READING;
+	return fabs(feedback->position) < CIA402_LARGEST_READING &&
+	       fabs(feedback->index_position) < CIA402_LARGEST_READING &&
+	       fabs(feedback->velocity) < CIA402_LARGEST_READING &&
+	       fabs(feedback->torque) < CIA402_LARGEST_READING &&
+	       fabs(feedback->current) < CIA402_LARGEST_READING;
 }
 
 /* The quantities that the axis does not control start from the motor, so that no change jumps. */
 static void sense(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback)
 {
-	if (plausible(feedback))
+	if (plausible(feedback)) {
 		axis->feedback = *feedback;
-	else
+	} else {
 		axis->feedback.fault = EMCY_SENSOR;
-	if (axis->control == CANOPEN_CONTROL_OFF)
+		axis->feedback.flags = feedback->flags & ~CANOPEN_DRIVE_INDEX;
+		axis->feedback.probe_edges = 0;
+		axis->feedback.stage = feedback->stage;
+	}
+	if (feedback->flags & CANOPEN_DRIVE_POSITION_LOST)
+		cia402_lose_home(axis);
+	if (axis->control == CANOPEN_CONTROL_OFF && axis->rescale)
 		cia402_scale_update(axis);
 	axis->actual.position = axis->feedback.position / axis->scale.increments;
 	axis->actual.velocity = axis->feedback.velocity / axis->scale.increments;
@@ -99,13 +146,17 @@ static void sense(struct cia402_axis *axis, const struct canopen_drive_feedback 
 static void select_mode(struct cia402_axis *axis)
 {
 	int64_t mode = axis->value[OBJ_MODE];
+	uint32_t modes = axis->setup.modes;
 
 	/* A drive with one mode need not be told. */
-	if (!(axis->modes & (axis->modes - 1)))
-		mode = __builtin_ffs(axis->modes);
+	if (modes == 1U << CIA402_FIRST_MAKER_BIT)
+		mode = axis->setup.hardware->maker_modes[0];
+	else if (!(modes & (modes - 1)))
+		mode = __builtin_ffs(modes);
 	if (mode == axis->mode || !cia402_accepts(axis, OBJ_MODE, mode))
 		return;
 	axis->mode = mode;
+	axis->behaviour = find_mode(axis, mode);
 	axis->running = false;
 }
 
@@ -123,7 +174,7 @@ static void begin_mode(struct cia402_axis *axis, const struct cia402_mode *mode)
 
 static void move(struct cia402_axis *axis, double time)
 {
-	const struct cia402_mode *mode = cia402_modes[axis->mode];
+	const struct cia402_mode *mode = axis->behaviour;
 
 	axis->limited = false;
 	axis->velocity_feed = 0;
@@ -132,6 +183,8 @@ static void move(struct cia402_axis *axis, double time)
 		axis->running = false;
 		if (cia402_powered(axis))
 			cia402_brake(axis, axis->stop == STOP_NONE ? STOP_RAMP : axis->stop, time);
+		else if (axis->stages.held >= CANOPEN_STAGE_POWERED)
+			cia402_brake(axis, STOP_CURRENT_LIMIT, time);
 		else
 			axis->control = CANOPEN_CONTROL_OFF;
 		return;
@@ -154,7 +207,7 @@ static uint16_t mode_status(struct cia402_axis *axis, double time)
 	uint16_t rest = cia402_at_rest(axis) ? SW_REACHED : 0, status;
 
 	if (axis->running) {
-		status = cia402_modes[axis->mode]->status(axis, time);
+		status = axis->behaviour->status(axis, time);
 		return cia402_commanded(axis, CW_HALT) ? (status & ~SW_REACHED) | rest : status;
 	}
 	/* A master may ask whether the axis is homed without enabling it. */
@@ -168,6 +221,8 @@ static uint16_t statusword(struct cia402_axis *axis, double time)
 	uint32_t flags = axis->feedback.flags;
 	uint16_t status = mode_status(axis, time);
 
+	if (axis->home.keeping == HOME_NOT_STORED)
+		status |= SW_WARNING;
 	if (cia402_powered(axis) && !axis->running && !cia402_at_rest(axis))
 		status &= ~SW_REACHED;
 	return status | cia402_state_bits(axis->state) | SW_REMOTE |
@@ -207,22 +262,31 @@ static void report(struct cia402_axis *axis, double time)
 	put(axis, OBJ_TORQUE_DEMAND, torque);
 	put(axis, OBJ_TORQUE_ACTUAL, axis->feedback.torque);
 	put(axis, OBJ_CURRENT_ACTUAL, axis->feedback.current);
+	if (value[OBJ_PROBE_FUNCTION] || value[OBJ_PROBE_STATUS])
+		cia402_probes_step(axis);
 }
 
 static void fill_demand(const struct cia402_axis *axis, struct canopen_drive_demand *demand)
 {
-	double increments = axis->scale.increments, most = axis->value[OBJ_MAX_TORQUE];
-	double fastest = fmax(cia402_max_velocity(axis), fabs(axis->demand.velocity));
+	double increments = axis->scale.increments, max_velocity = cia402_max_velocity(axis);
+	double positive = cia402_max_torque(axis, OBJ_POSITIVE_TORQUE);
+	double negative = cia402_max_torque(axis, OBJ_NEGATIVE_TORQUE);
+	double fastest = fmax(max_velocity, fabs(axis->demand.velocity));
 	double velocity = axis->demand.velocity + axis->velocity_feed;
 
 	*demand = (struct canopen_drive_demand){
 		.control = axis->control,
 		.outputs = axis->value[OBJ_OUTPUTS] & axis->value[OBJ_OUTPUT_MASK],
 		.position = axis->feedback.position,
-		.torque = cia402_clamp(axis->torque_feed, -most, most),
-		.max_torque = most,
+		.torque = cia402_clamp(axis->torque_feed, -negative, positive),
+		.max_torque = axis->value[OBJ_MAX_TORQUE],
 		.max_current = axis->value[OBJ_MAX_CURRENT],
-		.max_velocity = cia402_max_velocity(axis) * increments,
+		.max_velocity = max_velocity * increments,
+		.max_positive_torque = positive,
+		.max_negative_torque = negative,
+		.stage = axis->stages.asked,
+		.probe_edges = axis->probes.armed,
+		.probe_source = { axis->probes.source[0], axis->probes.source[1] },
 	};
 	if (axis->control == CANOPEN_CONTROL_POSITION)
 		demand->position = axis->demand.position * increments;
@@ -241,7 +305,7 @@ void cia402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *
 
 	sense(axis, feedback);
 	cia402_supervise_following(axis, time);
-	cia402_power_step(axis);
+	cia402_power_step(axis, time);
 	select_mode(axis);
 	move(axis, time);
 	cia402_supervise_rest(axis, time);

@@ -34,6 +34,11 @@
 #define CIA402_UNLIMITED	1e12	/* stands for a rate that no object bounds */
 #define CIA402_LONGEST_STEP	0.1
 #define CIA402_RECORDS_MAX	16
+#define CIA402_LARGEST_READING	0x1p53	/* up to which a double counts in ones */
+#define CIA402_FIRST_MAKER_BIT	16	/* in 6502h */
+#define CIA402_METHODS_MAX	64
+
+#define EMCY_UNDERVOLTAGE	0x3220
 
 /* Ways to stop, numbered as in the option codes. */
 enum cia402_stop {
@@ -51,14 +56,41 @@ struct cia402_fault {
 	uint8_t data[5];
 };
 
+/* What the application has made an axis with. */
+struct cia402_setup {
+	const struct canopen_drive_hardware *hardware;
+	void *context;
+	unsigned int number;
+	uint32_t modes;		/* as in 6502h */
+};
+
+struct cia402_stages {
+	enum canopen_drive_stage asked;
+	enum canopen_drive_stage held;	/* the highest that is both asked for and confirmed */
+	bool closing;			/* the brake is, and the motor holds the load meanwhile */
+	bool settled;			/* @asked is confirmed, and its delay is over */
+	bool busy;			/* a change of state waits for the hardware */
+	double waited;
+	double confirmed_for;
+};
+
+struct cia402_home {
+	double position;	/* in increments */
+	double reads;		/* the master's number for that place */
+	bool known;
+	bool settled;		/* found, restored or lost: a stored home can no longer be news */
+	enum { HOME_KEPT, HOME_NOT_STORED, HOME_CHANGED, HOME_STORING } keeping;
+};
+
 /* How the master's numbers relate to motions. */
 struct cia402_scale {
 	double increments;	/* in a unit */
 	double rpm;		/* units a second at one motor revolution a minute */
 	double position_sign;
 	double velocity_sign;
-	double home;		/* in increments */
-	double home_reads;
+	double velocity;	/* units a second in the master's unit of velocity */
+	double acceleration;	/* likewise */
+	double jerk;
 	double shift;		/* a whole number: position = position_sign * motion + shift */
 };
 
@@ -83,14 +115,20 @@ struct cia402_homing {
 		HOMING_FAILED,
 		HOMING_DONE,
 		HOMING_SETTLE,
+		HOMING_MAKER,
+		HOMING_SEEK,
+		HOMING_SEEK_BACK,
 		HOMING_CROSS,
 		HOMING_BACK,
 		HOMING_EDGE,
 		HOMING_INDEX,
 		HOMING_RETURN,
 	} phase;
-	const struct cia402_method *method;
+	const struct cia402_method *method;	/* NULL for the manufacturer's */
+	int number;
 	bool was_beyond_edge;
+	bool was_on;	/* the home switch */
+	int side;	/* of the switch's stretch, on which the axis last left it */
 	double home;
 };
 
@@ -110,26 +148,42 @@ struct cia402_stream {
 	double time_left;
 };
 
+struct cia402_probes {
+	uint32_t armed;
+	int16_t source[CANOPEN_DRIVE_PROBES];
+};
+
+struct cia402_maker {
+	bool begun;
+	bool arrived;
+	uint16_t status;
+};
+
 struct cia402_axis {
 	int64_t value[CIA402_OBJECTS];
 	bool written[CIA402_INPUTS];	/* since the last step */
 	bool sync;			/* likewise */
-	uint32_t modes;
+	bool rescale;			/* a value is newer than the scale */
+	struct cia402_setup setup;
 	uint32_t flags;
-	uint32_t resolution;
 
 	enum canopen_drive_state state;
 	enum cia402_stop stop;
+	bool leaving;			/* for @next_state, once the hardware has come down to it */
+	enum canopen_drive_state next_state;
+	struct cia402_stages stages;
 	uint16_t last_controlword;
 	struct cia402_fault fault;	/* the latest, until it is reset */
 	uint16_t pending_fault;		/* one that has no lasting cause */
 
-	enum canopen_drive_mode mode;
+	int mode;
+	const struct cia402_mode *behaviour;	/* of @mode; NULL for none */
 	bool running;			/* the mode is in charge, if perhaps halted */
 	bool blending;			/* a cyclic mode has not yet met its target */
 	bool limited;
 	enum canopen_drive_control control;
 	struct canopen_drive_feedback feedback;
+	struct cia402_home home;
 	struct cia402_scale scale;
 	struct cia402_motion actual;
 	struct cia402_motion demand;
@@ -149,6 +203,8 @@ struct cia402_axis {
 	struct cia402_positioning positioning;
 	struct cia402_homing homing;
 	struct cia402_stream stream;
+	struct cia402_probes probes;
+	struct cia402_maker maker;
 };
 
 /**
@@ -171,24 +227,38 @@ struct cia402_mode {
 
 extern const struct cia402_mode *const cia402_modes[CIA402_MODES];
 extern const struct cia402_mode cia402_pp, cia402_vl, cia402_pv, cia402_tq, cia402_hm, cia402_ip,
-	cia402_csp, cia402_csv, cia402_cst;
+	cia402_csp, cia402_csv, cia402_cst, cia402_makers;
 
 /* axis.c */
-void cia402_init(struct cia402_axis *axis, uint32_t modes, uint32_t flags, uint32_t resolution);
+void cia402_init(struct cia402_axis *axis, const struct cia402_setup *setup);
+void cia402_reset(struct cia402_axis *axis);
 bool cia402_accepts(const struct cia402_axis *axis, enum cia402_object object, int64_t value);
 void cia402_write(struct cia402_axis *axis, enum cia402_object object, int64_t value);
 void cia402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback,
 		 double time, struct canopen_drive_demand *demand);
 
 /* power.c */
-void cia402_power_step(struct cia402_axis *axis);
+void cia402_power_step(struct cia402_axis *axis, double time);
 void cia402_connection_lost(struct cia402_axis *axis, uint16_t code);
 uint16_t cia402_state_bits(enum canopen_drive_state state);
 enum cia402_stop cia402_halt_stop(const struct cia402_axis *axis);
 
+/* stages.c */
+void cia402_stages_watch(struct cia402_axis *axis, double time);
+bool cia402_stages_reach(struct cia402_axis *axis, enum canopen_drive_stage wanted);
+
+/* probes.c */
+bool cia402_probes_accept(int64_t function);
+void cia402_probes_step(struct cia402_axis *axis);
+
 /* scale.c */
 void cia402_scale_update(struct cia402_axis *axis);
 void cia402_scale_set_home(struct cia402_axis *axis, double home);
+void cia402_restore_home(struct cia402_axis *axis, double position, double reads);
+void cia402_lose_home(struct cia402_axis *axis);
+void cia402_place_home(struct cia402_axis *axis);
+double cia402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value);
+double cia402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value);
 void cia402_scale_follow(struct cia402_axis *axis);
 int32_t cia402_position_to_master(const struct cia402_axis *axis, double position);
 int32_t cia402_position_in_increments(const struct cia402_axis *axis, double position);
@@ -220,6 +290,15 @@ bool cia402_position_reached(struct cia402_axis *axis, bool arrived, double time
 
 /* homing.c */
 bool cia402_homing_knows(int64_t method);
+bool cia402_homing_offers(const struct cia402_axis *axis, int64_t method);
+
+/* torque.c */
+void cia402_push(struct cia402_axis *axis, double target, double slope, double time);
+
+/* maker.c */
+struct canopen_drive_order cia402_maker_ask(struct cia402_axis *axis, int method, double time);
+void cia402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_order *order,
+		       double speed, double time);
 
 /* stream.c */
 void cia402_stream_written(struct cia402_axis *axis, enum cia402_object object);
@@ -237,6 +316,41 @@ static inline bool cia402_rose(const struct cia402_axis *axis, uint16_t bit)
 static inline bool cia402_powered(const struct cia402_axis *axis)
 {
 	return axis->stop != STOP_COAST;
+}
+
+/* Whether the motor has power, or may get it without a further command. */
+static inline bool cia402_live(const struct cia402_axis *axis)
+{
+	return cia402_powered(axis) || axis->stages.busy;
+}
+
+/* An object in the master's unit of velocity, as a motion's. */
+static inline double cia402_speed(const struct cia402_axis *axis, enum cia402_object object)
+{
+	return axis->value[object] * axis->scale.velocity;
+}
+
+/* Likewise for an acceleration. */
+static inline double cia402_rate(const struct cia402_axis *axis, enum cia402_object object)
+{
+	return axis->value[object] * axis->scale.acceleration;
+}
+
+/* @limit is %OBJ_POSITIVE_TORQUE or %OBJ_NEGATIVE_TORQUE. */
+static inline double cia402_max_torque(const struct cia402_axis *axis, enum cia402_object limit)
+{
+	int64_t either = axis->value[OBJ_MAX_TORQUE];
+
+	return axis->value[limit] < either ? axis->value[limit] : either;
+}
+
+/* Returns the place of a number in a list that ends with 0 or is NULL, or -1. */
+static inline int cia402_find(const int8_t *list, int64_t number)
+{
+	for (int i = 0; list && list[i]; i++)
+		if (list[i] == number)
+			return i;
+	return -1;
 }
 
 #endif
