@@ -82,5 +82,7 @@ int canopen_mmap(struct file *filp, struct vm_area_struct *vma);
 int canopen_cycle(struct canopen_file *file, const struct canopen_cycle *cycle);
 void canopen_images_collect(struct canopen_node *node);
 void canopen_images_publish(struct canopen_node *node);
+bool canopen_images_in_use(const struct canopen_node *node);
+void canopen_images_outdate(struct canopen_node *node);
 
 #endif

@@ -21,6 +21,7 @@ struct canopen_image {
 	u32 input_sequence;
 	u32 output_sequence;		/* of the latest commit, taken or refused */
 	int refusal;			/* not yet reported */
+	bool outdated;			/* its dictionary is gone, and it has left the list */
 	u32 late;
 	u64 cycle;			/* of the latest snapshot */
 	u64 fresh_until;		/* SYNCs beyond this cycle add to @late */
@@ -57,7 +58,8 @@ static void canopen_image_publish(struct canopen_image *image, const struct co_s
 	inputs->state = status->state;
 	inputs->sync_counter = status->sync_counter;
 	inputs->watchdog = status->watchdog;
-	inputs->gone = node->dead;
+	inputs->gone = image->outdated ? CANOPEN_GONE_DICTIONARY :
+		       node->dead ? CANOPEN_GONE_LINK : 0;
 	inputs->late = image->late;
 	for (i = 0; i < image->input_count; i++)
 		inputs->values[i] = image->entries[i]->value.bits;
@@ -290,10 +292,36 @@ void canopen_image_detach(struct canopen_file *file)
 {
 	struct canopen_image *image = file->image;
 
-	if (!image)
+	if (!image || image->outdated)
 		return;
 	list_del(&image->link);
 	canopen_image_unmark(image, image->input_count + image->output_count);
+}
+
+/* Who may only watch the node must not be able to keep a new dictionary out. */
+bool canopen_images_in_use(const struct canopen_node *node)
+{
+	const struct canopen_image *image;
+
+	list_for_each_entry(image, &node->images, link)
+		if (image->file->writable)
+			return true;
+	return false;
+}
+
+/* The dictionary is about to be replaced. Each image gets a last snapshot, which says so. */
+void canopen_images_outdate(struct canopen_node *node)
+{
+	struct canopen_image *image, *next;
+	struct co_status status;
+
+	co_node_status(node->engine, &status);
+	list_for_each_entry_safe(image, next, &node->images, link) {
+		list_del(&image->link);
+		WRITE_ONCE(image->outdated, true);
+		canopen_image_publish(image, &status);
+		canopen_wake_later(image->file, CANOPEN_WAITER_CYCLE);
+	}
 }
 
 int canopen_set_image(struct canopen_file *file, struct canopen_image_layout *layout)
@@ -349,7 +377,7 @@ int canopen_mmap(struct file *filp, struct vm_area_struct *vma)
 	return 0;
 }
 
-/* The CANOPEN_WAKE_* bits that hold, or -ENODEV. */
+/* The CANOPEN_WAKE_* bits that hold, -ENODEV or -ESTALE. */
 static int canopen_cycle_reasons(struct canopen_file *file, const struct canopen_cycle *cycle)
 {
 	struct canopen_image *image = canopen_file_image(file);
@@ -358,6 +386,8 @@ static int canopen_cycle_reasons(struct canopen_file *file, const struct canopen
 
 	if (READ_ONCE(node->dead))
 		return -ENODEV;
+	if (image && READ_ONCE(image->outdated))
+		return -ESTALE;
 	/* Pairs with canopen_images_publish(). */
 	if (smp_load_acquire(&node->cycle) != lower_32_bits(cycle->cycle))
 		reasons |= CANOPEN_WAKE_SYNC;
@@ -386,8 +416,10 @@ int canopen_cycle(struct canopen_file *file, const struct canopen_cycle *cycle)
 	if (file->image)
 		swap(err, file->image->refusal);
 	canopen_unlock(file->node);
-	if (err || !cycle->wake)
+	if (err)
 		return err;
+	if (!cycle->wake)
+		return canopen_cycle_reasons(file, cycle);
 
 	if (timeout)
 		err = wait_event_interruptible_hrtimeout(*queue, canopen_cycle_reasons(file, cycle),

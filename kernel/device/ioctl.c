@@ -172,7 +172,7 @@ static int canopen_trigger_tpdo(struct canopen_file *file, union canopen_argumen
 static int canopen_nmt(struct canopen_file *file, union canopen_argument *arg)
 {
 	struct co_node *engine = file->node->engine;
-	int err = co_nmt_command(engine, arg->number);
+	int err = co_application_nmt(engine, arg->number);
 	struct co_status status;
 
 	co_node_status(engine, &status);

@@ -12,6 +12,8 @@ void co_enter(struct co_node *node, u64 now)
 /* Sends what is due. TPDOs are sampled only here, so that none carries half of a batch. */
 void co_flush(struct co_node *node)
 {
+	/* A trip stops the TPDOs, and takes back those that wait in the send queue. */
+	co_watchdog_check(node);
 	do {
 		co_tpdos_send_due(node);
 		co_tx_flush(node);
@@ -30,6 +32,8 @@ void co_leave(struct co_node *node, struct co_outcome *outcome)
 
 void co_timers_run(struct co_node *node)
 {
+	/* When the timers run late, an earlier one must not send a TPDO before the trip. */
+	co_watchdog_check(node);
 	while (co_timer_run_next(node))
 		co_flush(node);
 }

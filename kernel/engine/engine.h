@@ -57,6 +57,7 @@ void co_power_on(struct co_node *node);
 void co_power_off(struct co_node *node);
 int co_node_set_id(struct co_node *node, u8 id);
 void co_node_set_tolerances(struct co_node *node, u32 tolerances);
+void co_watchdog_require(struct co_node *node, bool required);
 void co_time_set_interval(struct co_node *node, u32 interval_ms);
 
 /* Visits */
@@ -153,7 +154,7 @@ void co_application_error_clear(struct co_node *node, const struct canopen_emcy 
 void co_application_gone(struct co_node *node, u8 app);
 int co_watchdog_set(struct co_node *node, u8 app, const struct canopen_watchdog *settings);
 void co_watchdog_feed(struct co_node *node, u8 app);
-int co_nmt_command(struct co_node *node, u32 command);
+int co_application_nmt(struct co_node *node, u32 command);
 int co_tpdo_request(struct co_node *node, u32 number);
 
 /* Status. These need no visit, but must be serialised with visits. */
@@ -171,6 +172,7 @@ struct co_status {
 	u8 error_register;
 	u8 bus_state;		/* enum canopen_bus_state */
 	u8 watchdog;		/* enum canopen_watchdog_state */
+	u8 application;		/* enum canopen_application */
 	u8 sync_counter;
 	u8 agent;		/* an application, or CO_NOBODY */
 	bool powered;

@@ -16,6 +16,7 @@ void co_node_status(const struct co_node *node, struct co_status *status)
 	status->error_register = node->errors.error_register;
 	status->bus_state = node->bus.state;
 	status->watchdog = node->watchdog.state;
+	status->application = node->watchdog.required;
 	status->sync_counter = node->sync.counter;
 	status->agent = node->apps.agent;
 	status->powered = node->powered;

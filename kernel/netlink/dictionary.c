@@ -2,6 +2,7 @@
 /* The dictionary over generic netlink: loading one in chunks, and dumping it the same way. */
 #include <linux/slab.h>
 
+#include "../device/file.h"
 #include "family.h"
 
 /* A default travels in pieces of this size when we send it. */
@@ -50,7 +51,7 @@ static int canopen_check_replaceable(const struct canopen_node *node, struct gen
 	if (status.powered)
 		return canopen_refuse(info, NULL, -EBUSY,
 				      "The link is up: set it down before loading a dictionary");
-	if (status.claims || !list_empty(&node->images))
+	if (status.claims || canopen_images_in_use(node))
 		return canopen_refuse(info, NULL, -EBUSY,
 				      "An application holds a claim or a process image: end it first");
 	return 0;
@@ -181,8 +182,10 @@ int canopen_load_commit(struct canopen_node *node, struct genl_info *info)
 	if (!canopen_refuse(info, NULL, err, why)) {
 		canopen_lock(node);
 		err = canopen_check_replaceable(node, info);
-		if (!err)
+		if (!err) {
+			canopen_images_outdate(node);
 			node->loading = co_node_replace_dict(node->engine, node->loading);
+		}
 		canopen_unlock(node);
 	}
 	canopen_load_end(node);

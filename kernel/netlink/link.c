@@ -155,6 +155,7 @@ static const struct nla_policy canopen_link_policy[IFLA_CANOPEN_MAX + 1] = {
 	[IFLA_CANOPEN_STATE]		= { .type = NLA_REJECT,
 					    .reject_message = "The NMT state is read-only" },
 	[IFLA_CANOPEN_TOLERANCES]	= { .type = NLA_U32 },
+	[IFLA_CANOPEN_APPLICATION]	= { .type = NLA_U8 },
 };
 
 static bool canopen_node_id_valid(u8 id)
@@ -204,6 +205,11 @@ static int canopen_link_validate(struct nlattr *tb[], struct nlattr *data[],
 	if (attr && nla_get_u32(attr) & ~CO_TOLERANCES) {
 		NL_SET_ERR_MSG_ATTR(extack, attr, "This module does not know that tolerance");
 		return -EOPNOTSUPP;
+	}
+	attr = data[IFLA_CANOPEN_APPLICATION];
+	if (attr && nla_get_u8(attr) > CANOPEN_APPLICATION_REQUIRED) {
+		NL_SET_ERR_MSG_ATTR(extack, attr, "The application is optional or required");
+		return -EINVAL;
 	}
 	return 0;
 }
@@ -259,6 +265,8 @@ static int canopen_link_change(struct net_device *dev, struct nlattr *tb[], stru
 		co_time_set_interval(node->engine, nla_get_u32(data[IFLA_CANOPEN_TIME_INTERVAL]));
 	if (data[IFLA_CANOPEN_TOLERANCES])
 		co_node_set_tolerances(node->engine, nla_get_u32(data[IFLA_CANOPEN_TOLERANCES]));
+	if (data[IFLA_CANOPEN_APPLICATION])
+		co_watchdog_require(node->engine, nla_get_u8(data[IFLA_CANOPEN_APPLICATION]));
 	canopen_unlock(node);
 	return 0;
 }
@@ -368,6 +376,7 @@ static int canopen_link_fill(struct sk_buff *skb, const struct net_device *dev)
 	    nla_put_s32(skb, IFLA_CANOPEN_CPU, node->cpu) ||
 	    nla_put_u32(skb, IFLA_CANOPEN_TIME_INTERVAL, status.time_interval_ms) ||
 	    nla_put_u32(skb, IFLA_CANOPEN_TOLERANCES, status.tolerances) ||
+	    nla_put_u8(skb, IFLA_CANOPEN_APPLICATION, status.application) ||
 	    nla_put_u8(skb, IFLA_CANOPEN_STATE, status.state))
 		return -EMSGSIZE;
 	return 0;

@@ -437,7 +437,7 @@ struct canopen_change_mask {
 /**
  * enum canopen_role - duties that a file takes on, until it drops them or is closed
  * @CANOPEN_ROLE_HOLD_BOOT: after each reset, the boot-up frame waits for this file's
- *	%CANOPEN_IOC_READY
+ *	%CANOPEN_IOC_READY, unless the watchdog has tripped
  * @CANOPEN_ROLE_AGENT: serve the agent's requests; one file a node, else EBUSY. From taking the
  *	role, and after each new dictionary, boot-up waits for %CANOPEN_IOC_READY, so that stored
  *	values can be set first. Those set before boot-up take effect at once.
@@ -489,6 +489,9 @@ struct canopen_image_header {
 	__u32 output_sequence;
 };
 
+#define CANOPEN_GONE_LINK		1	/* it was deleted */
+#define CANOPEN_GONE_DICTIONARY		2	/* it was replaced, under a read-only file */
+
 /**
  * struct canopen_inputs - a snapshot, taken at each SYNC and when an input or a state changes
  * @cycle: SYNCs so far; a step of more than one shows missed cycles
@@ -497,7 +500,7 @@ struct canopen_image_header {
  * @state: &enum canopen_state
  * @sync_counter: of the latest SYNC, or 0
  * @watchdog: &enum canopen_watchdog_state
- * @gone: 1 once the link is deleted
+ * @gone: 0, or why no snapshot will follow: %CANOPEN_GONE_LINK or %CANOPEN_GONE_DICTIONARY
  * @late: counts the SYNCs that found no commit accepted since the SYNC before, and so sampled
  *	old outputs. It stays 0 in an image without outputs.
  * @reserved: zero
@@ -562,7 +565,8 @@ static inline __u64 canopen_seal(__u32 sequence, const __u64 *values, __u32 coun
  *
  * The call returns the CANOPEN_WAKE_* bits that hold, or 0 after the timeout. A refused commit
  * gives ERANGE, or EBADMSG for a wrong seal, once, without waiting. A signal gives EINTR if it
- * runs a handler; otherwise the wait begins again.
+ * runs a handler; otherwise the wait begins again. An image whose dictionary has been replaced
+ * gives ESTALE.
  */
 struct canopen_cycle {
 	__aligned_u64 cycle;

@@ -23,6 +23,7 @@
  *   IFLA_CANOPEN_TIME_INTERVAL  u32  ms between TIME frames while 1012h says produce; 1000
  *   IFLA_CANOPEN_STATE          u8   enum canopen_state; read-only
  *   IFLA_CANOPEN_TOLERANCES     u32  enum canopen_tolerance, all that are to be on; none
+ *   IFLA_CANOPEN_APPLICATION    u8   enum canopen_application; optional
  *
  * IFLA_INFO_XSTATS is a nest of CANOPEN_A_COUNTER_*, each a u64.
  */
@@ -34,10 +35,22 @@ enum {
 	IFLA_CANOPEN_TIME_INTERVAL,
 	IFLA_CANOPEN_STATE,
 	IFLA_CANOPEN_TOLERANCES,
+	IFLA_CANOPEN_APPLICATION,
 	__IFLA_CANOPEN_MAX
 };
 
 #define IFLA_CANOPEN_MAX (__IFLA_CANOPEN_MAX - 1)
+
+/**
+ * enum canopen_application - whether a node may run with no application behind it
+ * @CANOPEN_APPLICATION_OPTIONAL: it may
+ * @CANOPEN_APPLICATION_REQUIRED: the watchdog is tripped until an application arms it, and again
+ *	when that disarms it
+ */
+enum canopen_application {
+	CANOPEN_APPLICATION_OPTIONAL,
+	CANOPEN_APPLICATION_REQUIRED,
+};
 
 /**
  * enum canopen_tolerance - what a node accepts although CiA 301 refuses it
@@ -112,7 +125,7 @@ enum canopen_tolerance {
  * A dictionary is loaded from one socket with CANOPEN_CMD_LOAD_BEGIN, any number of
  * CANOPEN_CMD_LOAD_ENTRIES and CANOPEN_CMD_LOAD_COMMIT. Only the commit changes the node. An
  * error ends the load, and so does a newer CANOPEN_CMD_LOAD_BEGIN; the rest gets ESTALE. The
- * link must be down, and no application may hold a claim or a process image.
+ * link must be down, and no file that is open for writing may hold a claim or a process image.
  *
  * CANOPEN_CMD_LOAD_BEGIN takes::
  *

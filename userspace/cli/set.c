@@ -28,6 +28,8 @@ const struct cli_command cli_set = {
 		"  time-interval MS  between the TIME frames that the node produces\n"
 		"  tolerate LIST     'none', or names with commas between: what the node accepts\n"
 		"                    although CiA 301 refuses it\n"
+		"  application optional|required\n"
+		"                    'required': no start until an application arms the watchdog\n"
 		"\nExamples:\n"
 		"  canopen set canopen0 node-id 7 cpu 1\n"
 		"  canopen set canopen0 tolerate long-write,live-mapping\n",

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "../lib/link/settings.h"
 #include "cli.h"
 
 #define LINE_WIDTH	80
@@ -47,6 +48,8 @@ static void print_summary(const struct canopen_link_status *link)
 	print_bits("tolerate", link->tolerances, tolerance_name);
 	print_bits("features", link->features, canopen_feature_name);
 	printf("  dictionary  %u entries\n", link->entries);
+	printf("  application %s\n",
+	       canopen_setting_choice(IFLA_CANOPEN_APPLICATION, link->application));
 	printf("  watchdog    %s\n", canopen_watchdog_state_name(link->watchdog));
 	printf("  agent       %s\n", link->agent ? "attached" : "none");
 	printf("  leds        run %s, error %s\n", canopen_led_name(link->run_led),
@@ -189,6 +192,8 @@ static void describe_summary(struct json_object *object, const struct canopen_li
 	describe_bits(object, "tolerate", link->tolerances, tolerance_name);
 	describe_bits(object, "features", link->features, canopen_feature_name);
 	cli_json_add_int(object, "entries", link->entries);
+	cli_json_add_text(object, "application",
+			  canopen_setting_choice(IFLA_CANOPEN_APPLICATION, link->application));
 	cli_json_add_text(object, "watchdog", canopen_watchdog_state_name(link->watchdog));
 	cli_json_add_bool(object, "agent", link->agent);
 	cli_json_add_text(object, "run_led", canopen_led_name(link->run_led));

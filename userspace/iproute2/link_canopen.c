@@ -22,7 +22,8 @@ static void print_usage(FILE *stream)
 	fputs("Usage: ip link add link CAN name NAME type canopen node-id ID [ SETTING ... ]\n"
 	      "       ip link set NAME type canopen SETTING ...\n\n"
 	      "SETTING := { node-id ID | priority PRIORITY | cpu CPU | time-interval MS |\n"
-	      "             tolerate { none | HABIT[,HABIT...] } }\n\n"
+	      "             tolerate { none | HABIT[,HABIT...] } |\n"
+	      "             application { optional | required } }\n\n"
 	      "ID       := 1..127, or 255 to wait for LSS; changes only while the link is down\n"
 	      "PRIORITY := 1..99, the SCHED_FIFO priority of the timer thread (default 50)\n"
 	      "CPU      := { NUMBER | any }, where that thread runs (default any)\n"
@@ -114,6 +115,9 @@ static void print_setting(FILE *stream, const struct canopen_setting *setting,
 				     *(uint32_t *)RTA_DATA(attribute);
 	if (setting->flag_name)
 		print_flags(stream, setting, value);
+	else if (setting->choices)
+		print_word(stream, setting->name, setting->json_name,
+			   canopen_setting_choice(setting->attribute, value));
 	else if (setting->special_name && value == setting->special)
 		print_word(stream, setting->name, setting->json_name, setting->special_name);
 	else

@@ -52,6 +52,14 @@ definitions:
       - long-rpdo
       - live-inhibit
       - quiet-errors
+  -
+    name: application
+    type: enum
+    doc: Whether a node may run with no application behind it.
+    header: linux/canopen_netlink.h
+    enum-name: canopen-application
+    name-prefix: canopen-application-
+    entries: [optional, required]
 
 attribute-sets:
   -
@@ -121,6 +129,11 @@ attribute-sets:
         type: u32
         doc: All that are to be on; none by default.
         enum: tolerance
+      -
+        name: application
+        type: u8
+        doc: Optional by default.
+        enum: application
 
 sub-messages:
   -

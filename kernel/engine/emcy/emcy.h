@@ -40,5 +40,6 @@ extern const struct co_service co_emcy_service;
 extern const struct co_service co_emcy_consumer_service;
 
 void co_emcy_announce(struct co_node *node, struct co_error *error);
+void co_emcy_explain_stop(struct co_node *node, struct co_error *cause);
 
 #endif

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * The EMCY producer. Messages wait in order. When they cannot, because the node is stopped or the
- * queue is full, it falls behind, and later sends only what is still true.
+ * queue is full, it falls behind, and later sends only what is still true. The one message that a
+ * stopped node sends is that of the error which stopped it.
  */
 #include "../state.h"
 
@@ -65,10 +66,10 @@ static void co_emcy_send_next(struct co_node *node)
 	struct co_emcy *emcy = &node->emcy;
 	u64 allowed = emcy->has_sent ? emcy->last_sent + emcy->inhibit_time : 0;
 
-	while (co_communicates(node) && !co_tx_queued(&emcy->tx)) {
+	while (!co_tx_queued(&emcy->tx)) {
 		struct co_emcy_message message;
 
-		if (!emcy->count && emcy->behind)
+		if (!emcy->count && emcy->behind && co_communicates(node))
 			co_emcy_catch_up(node);
 		if (!emcy->count)
 			return;
@@ -112,6 +113,18 @@ void co_emcy_announce(struct co_node *node, struct co_error *error)
 		co_emcy_push(node, error);
 	else if (!error)
 		emcy->owes_end = true;
+	co_emcy_send_next(node);
+}
+
+/*
+ * The node has just stopped itself because of @cause, and SDO cannot ask it why. So that error's
+ * message still leaves, also if it has to wait for the inhibit time or for the interface.
+ */
+void co_emcy_explain_stop(struct co_node *node, struct co_error *cause)
+{
+	if (cause->announced || cause->quiet)
+		return;
+	co_emcy_push(node, cause);
 	co_emcy_send_next(node);
 }
 

@@ -20,7 +20,7 @@ void co_bus_set_state(struct co_node *node, enum canopen_bus_state state)
 	if (state == CANOPEN_BUS_OFF) {
 		co_count(node, BUS_OFFS);
 		bus->was_off = node->powered;
-		co_nmt_communication_error(node);
+		co_nmt_communication_error(node, NULL);
 	}
 	if (state >= CANOPEN_BUS_OFF)
 		return;

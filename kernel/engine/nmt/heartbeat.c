@@ -47,7 +47,7 @@ static void co_life_expire(struct co_node *node, struct co_timer *timer)
 {
 	node->heartbeat.guarded = false;
 	co_error_raise(node, &node->heartbeat.life_error, CANOPEN_EMCY_HEARTBEAT, 0);
-	co_nmt_communication_error(node);
+	co_nmt_communication_error(node, &node->heartbeat.life_error);
 }
 
 static void co_life_configure(struct co_node *node)

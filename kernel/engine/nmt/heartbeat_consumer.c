@@ -54,7 +54,7 @@ static void co_consumer_expire(struct co_node *node, struct co_timer *timer)
 	co_consumer_report(node, consumer, true);
 	consumer->state = CO_STATE_UNKNOWN;
 	co_error_raise(node, &consumer->error, CANOPEN_EMCY_HEARTBEAT, consumer->node_id);
-	co_nmt_communication_error(node);
+	co_nmt_communication_error(node, &consumer->error);
 }
 
 static void co_consumer_configure(struct co_node *node, struct co_heartbeat_consumer *consumer)

@@ -57,7 +57,12 @@ void co_nmt_restart(struct co_node *node, enum canopen_nmt_command command)
 void co_nmt_try_boot(struct co_node *node)
 {
 	if (!node->powered || node->state != CANOPEN_STATE_INITIALISING ||
-	    node->id == CANOPEN_NODE_ID_NONE || node->apps.holding_boot)
+	    node->id == CANOPEN_NODE_ID_NONE)
+		return;
+	/* The master must hear of a failed application, which would never end its hold. */
+	if (node->watchdog.state == CANOPEN_WATCHDOG_TRIPPED)
+		node->apps.holding_boot &= ~node->apps.hold_boot_role;
+	if (node->apps.holding_boot)
 		return;
 
 	if (node->configure_at_boot)
@@ -73,6 +78,7 @@ static void co_nmt_reset(struct co_node *node, enum canopen_nmt_command command)
 	bool all = command == CANOPEN_NMT_RESET_NODE;
 
 	co_nmt_halt(node, command);
+	co_sdo_send_kept_replies(node);
 	co_reload(node, all ? CO_RELOAD_ALL : CO_RELOAD_COMMUNICATION, node->lss.pending_id);
 	co_nmt_restart(node, command);
 }
@@ -110,6 +116,22 @@ int co_nmt_command(struct co_node *node, u32 command)
 	return 0;
 }
 
+/*
+ * An application may answer a master's write with a reset or a stop. Those drop the SDO replies
+ * that wait for a full interface, but this master still expects its confirmation.
+ */
+int co_application_nmt(struct co_node *node, u32 command)
+{
+	int err;
+
+	if (command == CANOPEN_NMT_STOP || command == CANOPEN_NMT_RESET_NODE ||
+	    command == CANOPEN_NMT_RESET_COMMUNICATION)
+		co_sdo_keep_replies(node);
+	err = co_nmt_command(node, command);
+	co_sdo_send_kept_replies(node);
+	return err;
+}
+
 static void co_nmt_receive(struct co_node *node, struct co_listener *listener,
 			   const struct co_frame *frame)
 {
@@ -119,21 +141,24 @@ static void co_nmt_receive(struct co_node *node, struct co_listener *listener,
 		co_nmt_command(node, frame->data[0]);
 }
 
-/* Leaves operational because of an error. */
-void co_nmt_fall_back(struct co_node *node, bool stop)
+/* Leaves operational because of an error. @cause has just been raised, or is NULL. */
+void co_nmt_fall_back(struct co_node *node, bool stop, struct co_error *cause)
 {
-	if (stop && node->state != CANOPEN_STATE_INITIALISING)
+	if (stop && co_communicates(node)) {
 		co_nmt_enter(node, CANOPEN_STATE_STOPPED);
-	else if (node->state == CANOPEN_STATE_OPERATIONAL)
+		if (cause)
+			co_emcy_explain_stop(node, cause);
+	} else if (node->state == CANOPEN_STATE_OPERATIONAL) {
 		co_nmt_enter(node, CANOPEN_STATE_PRE_OPERATIONAL);
+	}
 }
 
-void co_nmt_communication_error(struct co_node *node)
+void co_nmt_communication_error(struct co_node *node, struct co_error *cause)
 {
 	u32 behaviour = co_parameter(node, ERROR_BEHAVIOUR, 1, CO_ON_ERROR_PRE_OPERATIONAL);
 
 	if (behaviour != CO_ON_ERROR_STAY)
-		co_nmt_fall_back(node, behaviour == CO_ON_ERROR_STOP);
+		co_nmt_fall_back(node, behaviour == CO_ON_ERROR_STOP, cause);
 }
 
 static void co_nmt_configure(struct co_node *node)

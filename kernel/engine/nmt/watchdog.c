@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The fail-safe: the values of an application that died or stalled must not pass for fresh. */
+/*
+ * The fail-safe: the values of an application that died or stalled must not pass for fresh.
+ *
+ * A tripped watchdog keeps the node out of operational, and lets no application hold the boot-up
+ * frame, until one arms it again. Where the link requires an application, a watchdog that nobody
+ * has armed is tripped too.
+ */
 #include "../state.h"
 
 static bool co_watchdog_held_by(const struct co_node *node, u8 app)
@@ -11,6 +17,7 @@ static void co_watchdog_enter(struct co_node *node, enum canopen_watchdog_state 
 {
 	co_timer_stop(node, &node->watchdog.timer);
 	node->watchdog.state = state;
+	node->watchdog.vacant = false;
 	node->inputs_changed = true;
 }
 
@@ -18,7 +25,33 @@ static void co_watchdog_trip(struct co_node *node)
 {
 	co_watchdog_enter(node, CANOPEN_WATCHDOG_TRIPPED);
 	co_error_raise(node, &node->watchdog.error, CANOPEN_EMCY_APPLICATION, 0);
-	co_nmt_fall_back(node, node->watchdog.stop);
+	co_nmt_fall_back(node, node->watchdog.stop, &node->watchdog.error);
+	co_nmt_try_boot(node);
+}
+
+/* Nothing has failed, but no application holds the watchdog. */
+static void co_watchdog_vacate(struct co_node *node)
+{
+	struct co_watchdog *watchdog = &node->watchdog;
+
+	if (watchdog->required) {
+		co_watchdog_trip(node);
+		watchdog->vacant = true;
+	} else {
+		co_watchdog_enter(node, CANOPEN_WATCHDOG_OFF);
+		co_error_clear(node, &watchdog->error);
+	}
+	watchdog->stop = false;
+}
+
+/* Making the application optional does not undo the trip of one that failed. */
+void co_watchdog_require(struct co_node *node, bool required)
+{
+	struct co_watchdog *watchdog = &node->watchdog;
+
+	watchdog->required = required;
+	if (required ? watchdog->state == CANOPEN_WATCHDOG_OFF : watchdog->vacant)
+		co_watchdog_vacate(node);
 }
 
 /* A feed only moves the deadline. The timer catches up when it fires. */
@@ -40,7 +73,7 @@ void co_watchdog_feed(struct co_node *node, u8 app)
 	watchdog->deadline = watchdog->timeout ? node->now + watchdog->timeout : CO_NEVER;
 }
 
-/* Runs before a TPDO is sampled, so that nothing depends on the timer having been punctual. */
+/* Runs before frames leave, so that no TPDO depends on the timer having been punctual. */
 void co_watchdog_check(struct co_node *node)
 {
 	if (node->watchdog.state == CANOPEN_WATCHDOG_ARMED && node->now >= node->watchdog.deadline)
@@ -68,7 +101,7 @@ int co_watchdog_set(struct co_node *node, u8 app, const struct canopen_watchdog 
 		return -EBUSY;
 	if (settings->flags & CANOPEN_WATCHDOG_DISARM) {
 		if (watchdog->state == CANOPEN_WATCHDOG_ARMED)
-			co_watchdog_enter(node, CANOPEN_WATCHDOG_OFF);
+			co_watchdog_vacate(node);
 		return 0;
 	}
 

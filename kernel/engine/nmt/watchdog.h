@@ -9,6 +9,8 @@ struct co_watchdog {
 	enum canopen_watchdog_state state;
 	u8 app;
 	bool stop;
+	bool required;		/* the link's setting */
+	bool vacant;		/* tripped only because an application is required */
 	u32 sync_limit;
 	u32 syncs;		/* since the last feed */
 	u64 timeout;

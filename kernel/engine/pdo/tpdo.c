@@ -89,9 +89,6 @@ void co_tpdos_send_due(struct co_node *node)
 {
 	struct co_tpdo *tpdo, *next;
 
-	if (list_empty(&node->pdos.due))
-		return;
-	co_watchdog_check(node);
 	list_for_each_entry_safe(tpdo, next, &node->pdos.due, due) {
 		list_del_init(&tpdo->due);
 		/* One event of the SAM producer is many frames; only its timer sets its pace. */
@@ -182,9 +179,6 @@ static void co_tpdo_remote_request(struct co_node *node, struct co_listener *lis
 	struct co_tpdo *tpdo = container_of(listener, struct co_tpdo, pdo.listener);
 	u64 expires = node->now + CO_SAMPLE_LIFETIME;
 
-	co_watchdog_check(node);
-	if (!tpdo->pdo.active)
-		return;
 	if (co_tpdo_event_driven(tpdo)) {
 		co_tpdo_trigger(node, tpdo);
 	} else if (tpdo->pdo.type == CANOPEN_PDO_RTR) {

@@ -35,6 +35,8 @@ struct co_sdo {
 	u32 reply_id;
 	struct co_tx tx;
 	struct co_timer timer;
+	struct co_tx kept;	/* a last reply that outlives the application's reset or stop */
+	bool keeping;		/* @kept is to be queued */
 
 	/* The open transfer. */
 	enum co_sdo_state state;
@@ -67,6 +69,8 @@ extern const struct co_service co_sdo_service;
 
 /* server.c: the servers */
 bool co_sdo_downloading(const struct co_node *node, u16 index);
+void co_sdo_keep_replies(struct co_node *node);
+void co_sdo_send_kept_replies(struct co_node *node);
 
 /* transfer.c: what all protocols share. Those that return u32 return 0 or an abort code. */
 u32 co_sdo_open(struct co_node *node, struct co_sdo *server, const struct co_frame *frame,

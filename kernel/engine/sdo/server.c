@@ -75,6 +75,37 @@ static void co_sdo_follow_state(struct co_node *node, enum canopen_state previou
 		co_sdo_drop(node, &node->dict->servers[i]);
 }
 
+/* Sets aside each unsent reply that ends a transfer, before a reset or a stop drops it. */
+void co_sdo_keep_replies(struct co_node *node)
+{
+	unsigned int i;
+
+	for (i = 0; i < node->dict->server_count; i++) {
+		struct co_sdo *server = &node->dict->servers[i];
+
+		server->keeping = co_tx_queued(&server->kept);
+		if (server->state == CO_SDO_IDLE && co_tx_queued(&server->tx)) {
+			server->kept.frame = server->tx.frame;
+			server->kept.expires = server->tx.expires;
+			server->keeping = true;
+		}
+	}
+}
+
+/* Queues the replies that were set aside, ahead of a boot-up frame that comes later. */
+void co_sdo_send_kept_replies(struct co_node *node)
+{
+	unsigned int i;
+
+	for (i = 0; i < node->dict->server_count; i++) {
+		struct co_sdo *server = &node->dict->servers[i];
+
+		if (server->keeping)
+			co_tx_queue(node, &server->kept);
+		server->keeping = false;
+	}
+}
+
 bool co_sdo_downloading(const struct co_node *node, u16 index)
 {
 	unsigned int i;
@@ -147,6 +178,8 @@ static int co_sdo_alloc(struct co_dict *dict)
 		server->number = number;
 		server->listener.receive = co_sdo_receive;
 		co_tx_init(&server->tx, co_sdo_block_sent);
+		co_tx_init(&server->kept, NULL);
+		server->kept.class = CO_TX_FIRST;
 		co_timer_init(&server->timer, co_sdo_expire);
 		dict->server_count++;
 	}

@@ -69,6 +69,16 @@ void co_sdo_abort(struct co_node *node, struct co_sdo *server, u32 code)
 	co_sdo_reply(node, server, data, CO_SDO_IDLE);
 }
 
+/* Some entries must not be written, or read, while no application stands behind them. */
+static u32 co_sdo_check_claim(const struct co_entry *entry, u16 access)
+{
+	if (!(entry->flags & CANOPEN_ENTRY_NEEDS_CLAIM))
+		return 0;
+	if (access == CANOPEN_ENTRY_WRITE ? entry->claim & CANOPEN_CLAIM_DOWNLOAD : entry->claim)
+		return 0;
+	return CANOPEN_ABORT_APPLICATION;
+}
+
 /* Starts a transfer in place of any open one. Its first frame needs @length bytes. */
 u32 co_sdo_open(struct co_node *node, struct co_sdo *server, const struct co_frame *frame,
 		unsigned int length, u16 access)
@@ -80,6 +90,9 @@ u32 co_sdo_open(struct co_node *node, struct co_sdo *server, const struct co_fra
 		return CANOPEN_ABORT_COMMAND;
 	if (server->state != CO_SDO_IDLE)
 		co_sdo_close(node, server);
+	/* The client has moved on, and would take it for the reply to this request. */
+	if (co_tx_queued(&server->kept))
+		co_tx_cancel(node, &server->kept);
 	server->key = CANOPEN_KEY(data[1] | data[2] << 8, data[3]);
 	server->toggle = 0;
 	server->use_crc = false;
@@ -89,8 +102,10 @@ u32 co_sdo_open(struct co_node *node, struct co_sdo *server, const struct co_fra
 
 	co_count(node, SDO_TRANSFERS);
 	abort = co_dict_lookup(node->dict, server->key, &server->entry);
-	if (abort || server->entry->flags & access)
+	if (abort)
 		return abort;
+	if (server->entry->flags & access)
+		return co_sdo_check_claim(server->entry, access);
 	return access == CANOPEN_ENTRY_READ ? CANOPEN_ABORT_WRITE_ONLY : CANOPEN_ABORT_READ_ONLY;
 }
 
@@ -179,7 +194,9 @@ u32 co_sdo_store(struct co_node *node, struct co_sdo *server, u64 confirmation)
 	if (server->value.size < server->announced)
 		return CANOPEN_ABORT_TOO_SHORT;
 	co_complete(node, entry, &server->value);
-	abort = co_check(node, entry, server->value, true);
+	/* The claim may have ended since the transfer began. */
+	abort = co_sdo_check_claim(entry, CANOPEN_ENTRY_WRITE) ?:
+		co_check(node, entry, server->value, true);
 	if (abort)
 		return abort;
 

@@ -201,7 +201,7 @@ static long rig_act_as_application(struct rig *rig, const struct rig_step *step)
 	case RIG_CLEAR:
 		return rig_emcy(rig, step);
 	case RIG_NMT:
-		return co_nmt_command(node, step->key);
+		return co_application_nmt(node, step->key);
 	case RIG_TRIGGER:
 		return co_tpdo_request(node, step->key);
 	default:
@@ -264,6 +264,9 @@ static int rig_act_on_link(struct rig *rig, const struct rig_step *step)
 		break;
 	case RIG_TOLERATE:
 		co_node_set_tolerances(node, step->key);
+		break;
+	case RIG_REQUIRE:
+		co_watchdog_require(node, step->flags);
 		break;
 	case RIG_UTC:
 		rig->utc_offset_ms = step->data - div_u64(rig->now, NSEC_PER_MSEC);

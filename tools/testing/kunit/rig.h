@@ -31,6 +31,7 @@ enum rig_op {
 	RIG_SET_ID,		/* key */
 	RIG_TIME_INTERVAL,	/* key: ms */
 	RIG_TOLERATE,		/* key: enum canopen_tolerance */
+	RIG_REQUIRE,		/* flags: an application is required */
 	RIG_UTC,		/* data: ms since 1970, as of now */
 	RIG_FAIL_ALLOCATION,	/* key: which one from now, or 0 for none */
 

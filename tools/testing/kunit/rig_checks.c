@@ -10,6 +10,17 @@ void rig_require(struct rig *rig, bool holds, const char *otherwise)
 		rig->fault = otherwise;
 }
 
+/* The reply to the request that an application answered with a reset. */
+static bool rig_is_kept_reply(const struct co_node *node, const struct co_frame *frame)
+{
+	unsigned int i;
+
+	for (i = 0; i < node->dict->server_count; i++)
+		if (frame == &node->dict->servers[i].kept.frame)
+			return true;
+	return false;
+}
+
 void rig_check_frame(struct rig *rig, const struct co_frame *frame)
 {
 	const struct co_node *node = &rig->node;
@@ -23,7 +34,7 @@ void rig_check_frame(struct rig *rig, const struct co_frame *frame)
 	rig_require(rig, frame->len <= CAN_MAX_DLEN &&
 		    co_frame_bits(frame) == le64_to_cpup((const __le64 *)frame->data),
 		    "a frame has data past its length");
-	if (id == LSS_REPLY_ID || rig->resets == node->resets)
+	if (id == LSS_REPLY_ID || rig->resets == node->resets || rig_is_kept_reply(node, frame))
 		return;
 	rig_require(rig, id == 0x700U + node->id && frame->len == 1 && !frame->data[0],
 		    "a frame went ahead of the boot-up frame");

@@ -154,6 +154,7 @@ def test_show_has_state_pdos_errors_and_counters(conveyor, wire):
         "time_interval": 500,
         "tolerate": ["long-write", "live-mapping"],
         "entries": 25,
+        "application": "optional",
         "watchdog": "off",
         "agent": False,
         "run_led": "on",

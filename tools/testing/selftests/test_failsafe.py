@@ -5,11 +5,12 @@ import errno
 import os
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from canopen_device import Device, Nmt, State, Watchdog
-from harness import BUILD, DRIVE_EDS
+from canopen_device import Device, Nmt, State, Wake, Watchdog
+from harness import BUILD, DRIVE_EDS, PATIENCE, cli, ip, ip_json
 from harness.application import (
     APPLICATION_FAULT,
     EMCY,
@@ -154,3 +155,41 @@ def test_a_stall_trips_on_time_and_ends_periodic_tpdos(node, wire):
         wire.drain()
         assert wire.drain(2) == []
         assert_failed_safe(wire)
+
+
+def test_a_required_application_must_arm_before_the_node_starts(node, wire):
+    ip(f"link set {node.name} type canopen application required")
+    assert wire.expect(EMCY) == APPLICATION_FAULT
+    assert_failed_safe(wire)
+    assert ip_json(f"-d link show {node.name}")[0]["linkinfo"]["info_data"]["application"] == (
+        "required"
+    )
+    assert node.show().items() >= {"application": "required", "watchdog": "tripped"}.items()
+
+    with Device(node.name) as device:
+        device.arm_watchdog()
+        wire.nmt(START, 5)
+        assert cycles(wire, 1) == [(EMCY, bytes(8)), (TPDO, bytes(6))]
+        device.disarm_watchdog()
+    assert cycles(wire, 1) == [(EMCY, APPLICATION_FAULT)]
+
+    refusal = cli("set", node.name, "application", "1", check=False)
+    assert refusal.returncode and "optional or required" in refusal.stderr
+    cli("set", node.name, "application", "optional")
+    wire.nmt(START, 5)
+    assert cycles(wire, 1) == [(EMCY, bytes(8)), (TPDO, bytes(6))]
+
+
+def test_a_read_only_image_learns_that_the_dictionary_changed(node):
+    node.down()
+    with Device(node.name, read_only=True) as watcher, ThreadPoolExecutor() as pool:
+        image = watcher.image([0x6064])
+        with Device(node.name) as writer, writer.image([0x6064]):
+            assert "process image" in cli("load", node.name, DRIVE_EDS, check=False).stderr
+        waiting = pool.submit(image.cycle, Wake.SYNC, PATIENCE)
+        node.load(DRIVE_EDS)
+        for call in (waiting.result, image.snapshot, lambda: image.cycle(timeout=0)):
+            error = pytest.raises(OSError, call).value
+            assert error.errno == errno.ESTALE and "dictionary has been replaced" in error.strerror
+        node.up()
+        assert watcher[0x6064] == 0

@@ -147,7 +147,7 @@ static int read_present_outputs(struct canopen_image *image)
 	return result;
 }
 
-/* From the moment that the kernel has the image, the dictionary cannot be replaced. */
+/* From the moment that the kernel has the image, its entries keep their types. */
 static int check_types(struct canopen_image *image)
 {
 	for (unsigned int i = 0; i < image->slot_count; i++) {
@@ -274,6 +274,13 @@ static inline int publish(struct canopen_image *image)
 	return 0;
 }
 
+static __attribute__((cold, noinline)) int fail_gone(uint8_t gone)
+{
+	if (gone == CANOPEN_GONE_DICTIONARY)
+		return canopen_fail(ESTALE, "the dictionary has been replaced: open it again");
+	return canopen_fail(ENODEV, "the link has been deleted");
+}
+
 static inline int take_snapshot(struct canopen_image *image)
 {
 	const uint32_t *shared_sequence = &image->header->input_sequence;
@@ -291,7 +298,7 @@ static inline int take_snapshot(struct canopen_image *image)
 			image->input_sequence = sequence;
 	}
 	if (unlikely(snapshot->gone))
-		return canopen_fail(ENODEV, "the link has been deleted");
+		return fail_gone(snapshot->gone);
 	cycles = snapshot->cycle - cycles;
 	image->missed = cycles ? cycles - 1 : 0;
 	return cycles ? news | CANOPEN_WAKE_SYNC : news;
@@ -324,6 +331,8 @@ int canopen_image_cycle(struct canopen_image *image, unsigned int wake, int64_t 
 	if (unlikely(woken))
 		return woken;
 	woken = ioctl(image->fd, CANOPEN_IOC_CYCLE, &cycle);
+	if (unlikely(woken < 0 && errno == ESTALE))
+		return fail_gone(CANOPEN_GONE_DICTIONARY);
 	if (unlikely(woken < 0))
 		return canopen_device_fail(image->device, image->outputs.keys,
 					   errno == ERANGE ? image->outputs.count : 0);

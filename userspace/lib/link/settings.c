@@ -23,6 +23,12 @@ const char *canopen_tolerance_name(uint32_t tolerance)
 	return NULL;
 }
 
+static const char *const application_choices[] = {
+	[CANOPEN_APPLICATION_OPTIONAL] = "optional",
+	[CANOPEN_APPLICATION_REQUIRED] = "required",
+	NULL
+};
+
 const struct canopen_setting canopen_settings[] = {
 	{
 		.name = "node-id", .json_name = "node_id",
@@ -49,6 +55,11 @@ const struct canopen_setting canopen_settings[] = {
 		.range = "none, or names from 'ip link help canopen' with commas between",
 		.attribute = IFLA_CANOPEN_TOLERANCES, .size = 4,
 		.special_name = "none", .flag_name = canopen_tolerance_name,
+	}, {
+		.name = "application", .json_name = "application",
+		.range = "optional or required",
+		.attribute = IFLA_CANOPEN_APPLICATION, .size = 1,
+		.choices = application_choices,
 	},
 	{}
 };
@@ -72,6 +83,26 @@ static bool parse_flags(const struct canopen_setting *setting, const char *text,
 	return true;
 }
 
+static bool parse_choice(const struct canopen_setting *setting, const char *text, uint32_t *value)
+{
+	for (*value = 0; setting->choices[*value]; ++*value)
+		if (!strcmp(setting->choices[*value], text))
+			return true;
+	return false;
+}
+
+const char *canopen_setting_choice(uint16_t attribute, uint32_t value)
+{
+	const struct canopen_setting *setting = canopen_settings;
+
+	while (setting->name && setting->attribute != attribute)
+		setting++;
+	for (uint32_t i = 0; setting->choices && setting->choices[i]; i++)
+		if (i == value)
+			return setting->choices[i];
+	return "unknown";
+}
+
 /* Decimal, or hex after 0x. No sign, no space, and a leading zero does not mean octal. */
 static bool parse_value(const struct canopen_setting *setting, const char *text, uint32_t *value)
 {
@@ -83,6 +114,8 @@ static bool parse_value(const struct canopen_setting *setting, const char *text,
 		*value = setting->special;
 		return true;
 	}
+	if (setting->choices)
+		return parse_choice(setting, text, value);
 	if (setting->flag_name)
 		return parse_flags(setting, text, value);
 	if (!*digits || digits[strspn(digits, hex ? "0123456789abcdefABCDEF" : "0123456789")])

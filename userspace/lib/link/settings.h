@@ -18,6 +18,7 @@ struct canopen_setting {
 	uint32_t special;	/* one more value that it takes, or 0 */
 	const char *special_name;
 	const char *(*flag_name)(uint32_t flag);	/* set if it takes a list of flags */
+	const char *const *choices;	/* or its words for 0, 1 and so on, up to a NULL */
 };
 
 /* Ends with a NULL name. */
@@ -25,6 +26,9 @@ extern const struct canopen_setting canopen_settings[];
 
 /* Returns 0, or -EINVAL with a message that names the values that the setting takes. */
 int canopen_setting_parse(const struct canopen_setting *setting, const char *text, uint32_t *value);
+
+/* The word for the value of a setting that has choices, or "unknown". */
+const char *canopen_setting_choice(uint16_t attribute, uint32_t value);
 
 typedef void canopen_setting_fn(void *message, uint16_t attribute, const void *value, size_t size);
 

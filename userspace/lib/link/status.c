@@ -77,6 +77,7 @@ static void add_facts(struct canopen_link_status *status, const struct link_fact
 	status->cpu = link->settings[IFLA_CANOPEN_CPU];
 	status->time_interval = link->settings[IFLA_CANOPEN_TIME_INTERVAL];
 	status->tolerances = link->settings[IFLA_CANOPEN_TOLERANCES];
+	status->application = link->settings[IFLA_CANOPEN_APPLICATION];
 }
 
 struct canopen_link_status *canopen_link_get_status(const char *name)

@@ -65,7 +65,9 @@ static int start(struct sim *sim, const struct sim_options *options)
 		return result;
 	/* A page fault would cost cycles. Without the right to lock, the model still works. */
 	mlockall(MCL_CURRENT);
+	/* Arming ends an earlier trip, under which the boot-up frame would not be held. */
 	return canopen_subscribe(sim->device, CANOPEN_EVENTS_ALL) ?:
+	       canopen_watchdog_arm(sim->device, 0, 0, 0) ?:
 	       canopen_set_roles(sim->device, CANOPEN_ROLE_HOLD_BOOT) ?:
 	       apply_settings(options) ?: canopen_link_up(sim->link);
 }

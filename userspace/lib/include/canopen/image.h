@@ -74,7 +74,8 @@ CANOPEN_API int canopen_image_start(struct canopen_image *image);
  *
  * Return: the bits of @wake that hold, 0 after the timeout, -ERANGE if an output was refused and
  * nothing was committed, -EBADMSG if stray writes spoiled the mapping, -EINTR after a signal
- * handler, -ENODEV once the link is deleted, or another negative errno.
+ * handler, -ENODEV once the link is deleted, -ESTALE once the dictionary of a read-only handle is
+ * replaced, or another negative errno.
  */
 CANOPEN_API int canopen_image_cycle(struct canopen_image *image, unsigned int wake,
 				    int64_t timeout_ns);
@@ -95,7 +96,7 @@ CANOPEN_API int canopen_image_commit(struct canopen_image *image);
  * @image: a started image
  *
  * Return: %CANOPEN_WAKE_INPUTS if they are newer than the last snapshot, with
- * %CANOPEN_WAKE_SYNC if a SYNC came; 0 if not; -ENODEV once the link is deleted.
+ * %CANOPEN_WAKE_SYNC if a SYNC came; 0 if not; -ENODEV or -ESTALE as for canopen_image_cycle().
  */
 CANOPEN_API int canopen_image_snapshot(struct canopen_image *image);
 

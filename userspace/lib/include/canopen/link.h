@@ -65,6 +65,7 @@ struct canopen_link_error {
  * @counter_count: how many @counters
  * @counters: indexed by CANOPEN_A_COUNTER_*
  * @features: the module's &enum canopen_feature; since release 1.1
+ * @application: &enum canopen_application; since release 1.1
  */
 struct canopen_link_status {
 	char name[16];
@@ -90,6 +91,7 @@ struct canopen_link_status {
 	size_t counter_count;
 	const uint64_t *counters;
 	uint64_t features;
+	uint8_t application;
 };
 
 /**
