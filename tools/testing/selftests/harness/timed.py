@@ -241,8 +241,6 @@ class Controller:
 
 class TimedWire:
     def __init__(self, controllers: int = 4, log_frames: int = 1 << 16) -> None:
-        if not Path("/sys/module/can_dev").exists():
-            run("modprobe", "can_dev")
         options = f"controllers={controllers}", f"log_frames={log_frames}"
         run("insmod", module_path("canopen_wire"), *options)
         self.unused = [Controller(f"wire{number}") for number in range(controllers)]
