@@ -66,7 +66,7 @@ $(TEST_PROGRAMS): $(BUILD)/tests/%: %.c $(USER_STATIC) \
 	$(call user_say,CC) $(CC) $(USER_CPPFLAGS) $(USER_CFLAGS) $(LDFLAGS) -pthread -o $@ $< \
 		$(USER_STATIC) -Wl,--as-needed $(USER_LIBS)
 
-# The examples need neither libmnl nor expat, of which there may be no 32-bit build.
+# The examples need none of libmnl, expat and libyaml, of which there may be no 32-bit build.
 CC32 ?= $(CC) -m32
 test-programs-32:
 	$(MAKE) CC='$(CC32)' BUILD=$(BUILD)/m32 USER_LIBS=-lm $(BUILD)/m32/examples/drive

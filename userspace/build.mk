@@ -33,7 +33,7 @@ INSTALL ?= install
 USER_CPPFLAGS = -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -Iuapi -Iuserspace/lib/include $(CPPFLAGS)
 USER_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wmissing-prototypes $(WERROR) $(CFLAGS)
 # What libcanopen.a needs in turn.
-USER_LIBS = -lmnl -lexpat -lm
+USER_LIBS = -lmnl -lexpat -lyaml -lm
 USER_CLI_LIBS = -ljson-c -lz
 
 user_say = $(if $(filter 1,$(V)),,@printf '  %-7s %s\n' $(1) $@;) mkdir -p $(@D);
@@ -75,6 +75,10 @@ $(USER_SIM_OBJECTS): USER_OBJECT_FLAGS = -DCANOPEN_DATADIR='"$(DATADIR)/canopen"
 $(BUILD)/obj/%.o: userspace/%.c userspace/build.mk
 	$(call user_say,CC) $(CC) $(USER_CPPFLAGS) $(USER_OBJECT_FLAGS) $(USER_CFLAGS) \
 		-MMD -MP -c -o $@ $<
+
+# The library embeds the descriptions of CiA 301 and the profiles.
+USER_BUILT_IN := $(shell find userspace/lib -name '*.yaml')
+$(call user_objects,userspace/lib/dictionary/read/description): $(USER_BUILT_IN)
 
 # A dictionary that repeats itself too much to be kept is printed by a script.
 USER_MADE_DATA := $(patsubst %.sh,$(BUILD)/share/canopen/%, \

@@ -69,4 +69,4 @@ $(FUZZ)/fuzz-store: $(call objects,asan,$(HERE)/fuzz_store.c userspace/node/agen
 
 $(FUZZERS:%=$(FUZZ)/fuzz-%):
 	mkdir -p $(@D)
-	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ -lexpat -lz -lm
+	$(CLANG) $(SANITIZE) -fsanitize=fuzzer -o $@ $^ -lexpat -lyaml -lz -lm

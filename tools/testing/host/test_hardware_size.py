@@ -25,7 +25,8 @@ def future(tmp_path_factory):
     command = [os.environ.get("CC", "gcc"), "-D_GNU_SOURCE", f"-I{folder}", "-Iuapi"]
     command += ["-Iuserspace/lib", "tools/testing/programs/hardware-size.c"]
     command += ["userspace/lib/profile/drive/drive.c", "userspace/lib/profile/io/io.c"]
-    command += [BUILD / "lib/libcanopen.a", "-lmnl", "-lexpat", "-lm", "-o", folder / "future"]
+    command += [BUILD / "lib/libcanopen.a", "-lmnl", "-lexpat", "-lyaml", "-lm"]
+    command += ["-o", folder / "future"]
     subprocess.run(command, cwd=TOP, check=True)
     return folder / "future"
 

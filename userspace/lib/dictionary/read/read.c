@@ -24,6 +24,8 @@ static void scan(struct reader *r)
 {
 	if (is_xml(r->text))
 		canopen_xdd_scan(r);
+	else if (canopen_description_detect(r->text))
+		canopen_description_scan(r);
 	else
 		canopen_eds_scan(r);
 }
@@ -74,7 +76,7 @@ static void stop_for_errno(struct reader *r)
 }
 
 /* A pipe has no size to go by, and a file may grow. */
-static void fill_from(struct reader *r, int fd)
+void canopen_reader_fill(struct reader *r, int fd)
 {
 	size_t room = 0;
 	struct stat st;
@@ -152,7 +154,8 @@ int canopen_dictionary_read(const char *path, unsigned int node_id, canopen_diag
 	if (fd < 0) {
 		stop_for_errno(r);
 	} else {
-		fill_from(r, fd);
+		r->path = path;
+		canopen_reader_fill(r, fd);
 		close(fd);
 	}
 	return reader_finish(r, dict);

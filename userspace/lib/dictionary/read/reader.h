@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * A file is read in steps. Only those in formats/ depend on the file's format.
+ * A file is read in steps. Only formats/ and description/ depend on the file's format.
  *
  *   encoding.c			bytes to text
  *   formats/			text to drafts, which hold the fields of each object and entry
  *				as the file spells them
+ *   description/		likewise for a description in YAML
  *   entries/structure.c	drafts that are implied or missing are added
  *   entries/entry.c		drafts to entries
  *   checks/			entries are checked against each other
@@ -83,6 +84,7 @@ enum finding {
 	FINDING_COMMUNICATION,
 	FINDING_COUNT,
 	FINDING_DEFAULT,
+	FINDING_DESCRIPTION,
 	FINDING_ENCODING,
 	FINDING_FILE,
 	FINDING_LIMITS,
@@ -103,6 +105,12 @@ enum finding {
 	FINDINGS
 };
 
+/* A description can include files. The top bits of a line say which; the first is source 0. */
+#define SOURCES_MAX		32
+#define SOURCE_SHIFT		26
+#define SOURCE_LINE(source, line)	((source) << SOURCE_SHIFT | (line))
+#define LINE_IN_SOURCE(line)	((line) & ((1U << SOURCE_SHIFT) - 1))
+
 #define QUOTE_MAX		48
 #define OBJECT_INDICES		0x10000
 
@@ -118,6 +126,10 @@ struct reader {
 	char quotes[2][ESCAPED_SIZE(QUOTE_MAX) + 3];
 	unsigned int next_quote;
 
+	const char *path;		/* NULL for text in memory */
+	struct setting sources[SOURCES_MAX];	/* each include, and the line that names it */
+	unsigned int source;		/* the one whose bytes are being decoded */
+	bool described;			/* a description: its PDOs must work as written */
 	char *buffer;			/* holds @text */
 	char *text;			/* followed by a NUL */
 	size_t size;
@@ -148,6 +160,9 @@ struct place {
 };
 
 #define PRINTF_LIKE(string, first)	__attribute__((format(printf, string, first)))
+
+/* read.c */
+void canopen_reader_fill(struct reader *r, int fd);
 
 /* report.c */
 PRINTF_LIKE(4, 5)
@@ -201,6 +216,8 @@ bool canopen_literal_unsigned(const char *text, uint32_t *number);
 void canopen_encoding_decode(struct reader *r);
 void canopen_eds_scan(struct reader *r);
 void canopen_xdd_scan(struct reader *r);
+bool canopen_description_detect(const char *text);
+void canopen_description_scan(struct reader *r);
 void canopen_structure_complete(struct reader *r);
 void canopen_compact_add_pdos(struct reader *r);
 void canopen_compact_expand(struct reader *r, struct object *object);

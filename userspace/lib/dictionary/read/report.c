@@ -16,6 +16,7 @@ static const char *const kinds[FINDINGS] = {
 	[FINDING_COMMUNICATION] = "communication",
 	[FINDING_COUNT] = "count",
 	[FINDING_DEFAULT] = "default",
+	[FINDING_DESCRIPTION] = "description",
 	[FINDING_ENCODING] = "encoding",
 	[FINDING_FILE] = "file",
 	[FINDING_LIMITS] = "limits",
@@ -65,12 +66,32 @@ static void keep_failure(struct reader *r, struct place at, const char *message)
 		(int)canopen_utf8_cut(message, strlen(message), sizeof(r->failure) - 64), message);
 }
 
+/*
+ * A finding in an included file is reported at the line that includes it, and its message starts
+ * with the included file's name and line. Returns the length of that start.
+ */
+static size_t name_source(struct reader *r, struct place *at, char *message)
+{
+	unsigned int source = at->line >> SOURCE_SHIFT ?: r->source;
+	int length;
+
+	if (!source)
+		return 0;
+	length = sprintf(message, "%s:%u: ", canopen_quote(r, r->sources[source].text),
+			 LINE_IN_SOURCE(at->line));
+	do
+		at->line = r->sources[source].line;
+	while ((source = at->line >> SOURCE_SHIFT));
+	return length;
+}
+
 static void deliver_formatted(struct reader *r, int severity, struct place at, enum finding kind,
 			      const char *format, va_list args)
 {
-	char message[1024];
+	char cause[1024], message[sizeof(cause) + sizeof(*r->quotes) + 16];
 
-	vsnprintf(message, sizeof(message), format, args);
+	vsnprintf(cause, sizeof(cause), format, args);
+	strcpy(message + name_source(r, &at, message), cause);
 	if (severity == CANOPEN_SEVERITY_ERROR && !*r->failure)
 		keep_failure(r, at, message);
 	deliver(r, severity, at, kind, message);
@@ -83,6 +104,7 @@ void canopen_warn(struct reader *r, struct place at, enum finding kind, const ch
 	if (r->stopped || at.repeated || r->warnings[kind] > WARNINGS_MAX)
 		return;
 	if (r->warnings[kind]++ == WARNINGS_MAX) {
+		at.line = at.line >> SOURCE_SHIFT ? 0 : at.line;
 		deliver(r, CANOPEN_SEVERITY_WARNING, at, kind,
 			"further warnings of this kind are left out");
 		return;

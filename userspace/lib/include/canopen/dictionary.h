@@ -268,7 +268,7 @@ struct canopen_diagnostic {
 typedef void canopen_diagnostic_fn(const struct canopen_diagnostic *diagnostic, void *context);
 
 /**
- * canopen_dictionary_read() - read an EDS, DCF, XDD or XDC file
+ * canopen_dictionary_read() - read an EDS, DCF, XDD or XDC file, or a description in YAML
  * @path: the file. Its content tells its format, not its name.
  * @node_id: that of the node which is to run it, or 0 if unknown. It changes only the findings:
  *	what depends on the node-ID stays relative to it.
@@ -291,6 +291,8 @@ CANOPEN_API int canopen_dictionary_read(const char *path, unsigned int node_id,
  * @report: likewise
  * @context: likewise
  * @dict: likewise
+ *
+ * A description that is read in this way cannot include files.
  *
  * Return: as canopen_dictionary_read().
  */

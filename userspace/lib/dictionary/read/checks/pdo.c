@@ -39,8 +39,11 @@ static bool fault(struct pdo *pdo, struct place at, enum finding kind, const cha
 	vsnprintf(cause, sizeof(cause), format, args);
 	va_end(args);
 	at.repeated = false;
-	canopen_warn(pdo->r, at, kind, "%s %s; it %s", pdo->name, cause,
-		     pdo->valid ? "is switched off" : "cannot be switched on like this");
+	if (pdo->r->described)
+		canopen_refuse(pdo->r, at, kind, "%s %s", pdo->name, cause);
+	else
+		canopen_warn(pdo->r, at, kind, "%s %s; it %s", pdo->name, cause,
+			     pdo->valid ? "is switched off" : "cannot be switched on like this");
 	switch_off(pdo);
 	return false;
 }
