@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Applies a node's configuration to its link and to the CAN interface under it. */
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,25 +15,30 @@
 /* The alias by which a later run knows a link that it may delete. */
 #define LINK_MARK "made by canopen-node"
 
-static void prefer(const struct config *config, struct config_item *item, uint32_t stored)
+static bool overrides(const struct config_item *item, uint32_t stored)
 {
-	if (!stored || (item->text && item->number == stored))
-		return;
+	return stored && (!item->text || item->number != stored);
+}
+
+static void say_stored(const struct config *config, const struct config_item *item, uint32_t stored)
+{
 	fprintf(stderr, "%s: %s %u, stored by LSS, applies\n", config->name, item->key, stored);
-	config_set_number(item, stored);
 }
 
 /*
- * The agent would apply these too, but by then the file's node-ID could have clashed with another
+ * The agent would apply it too, but by then the file's node-ID could have clashed with another
  * node's. A damaged store is the agent's to report.
  */
 void setup_prefer_stored(struct config *config)
 {
+	struct config_item *item = config_find(config, "node-id");
 	struct stored_set set;
 
 	store_peek(config->items[KEY_STORE].text, &set);
-	prefer(config, config_find(config, "node-id"), set.node_id);
-	prefer(config, &config->items[KEY_BITRATE], set.bitrate);
+	if (overrides(item, set.node_id)) {
+		say_stored(config, item, set.node_id);
+		config_set_number(item, set.node_id);
+	}
 	set_clear(&set);
 }
 
@@ -137,31 +143,89 @@ static int count_nodes(const struct link_facts *can)
 }
 
 /*
- * Changing a setting takes the interface down, so that is left to the first node on it. A value
- * with no line is a bit rate that LSS has stored: what is not applied here is left to the agent.
+ * Returns whether the rate that LSS has stored takes the place of the file's. One that the
+ * controller refuses does not, or the node could never start again. On an interface that another
+ * node has set up, the stored rate is left to the agent.
  */
-static int apply(const struct config *config, const struct link_facts *can, enum config_key key,
-		 uint32_t present, int (*set)(const char *name, uint32_t value))
+static bool take_stored_bitrate(const struct config *config, const struct link_facts *can)
 {
-	const struct config_item *item = &config->items[key];
+	const struct config_item *item = &config->items[KEY_BITRATE];
+	struct stored_set set;
+	uint32_t stored;
+
+	store_peek(config->items[KEY_STORE].text, &set);
+	stored = set.bitrate;
+	set_clear(&set);
+	if (!overrides(item, stored))
+		return false;
+	if (can->is_controller && can->timing.bitrate != stored && count_nodes(can) <= 1 &&
+	    (canopen_interface_set_up(can->name, false) ||
+	     canopen_interface_set_bitrate(can->name, stored))) {
+		config_warn(config, item->line, "bitrate %u, stored by LSS, is ignored: %s", stored,
+			    canopen_last_error());
+		return false;
+	}
+	say_stored(config, item, stored);
+	return true;
+}
+
+/*
+ * Changing a setting takes the interface down, so that is left to the first node on it. Returns
+ * whether to go on and change it. If not, *@status is the exit status.
+ */
+static bool may_change(const struct config *config, const struct config_item *item,
+		       const struct link_facts *can, uint32_t present, int *status)
+{
 	int nodes;
 
+	*status = CLI_OK;
 	if (!item->text || (can->is_controller && item->number == present))
-		return CLI_OK;
-	if (!can->is_controller && !item->line)
-		return CLI_OK;
-	if (!can->is_controller)
-		return config_fail(config, NODE_BAD_FILE, item->line, "%s has no %s to set",
-				   can->name, item->key);
-	nodes = count_nodes(can);
-	if (nodes > 1) {
-		if (item->line)
-			config_warn(config, item->line,
-				    "%s is set up by another node, so this %s is not applied",
-				    can->name, item->key);
-		return CLI_OK;
+		return false;
+	if (!can->is_controller) {
+		*status = config_fail(config, NODE_BAD_FILE, item->line, "%s has no %s to set",
+				      can->name, item->key);
+		return false;
 	}
-	if (nodes < 0 || canopen_interface_set_up(can->name, false) || set(can->name, item->number))
+	nodes = count_nodes(can);
+	if (nodes < 0)
+		*status = config_fail_key(config, item);
+	else if (nodes > 1)
+		config_warn(config, item->line,
+			    "%s is set up by another node, so this %s is not applied", can->name,
+			    item->key);
+	return nodes == 0 || nodes == 1;
+}
+
+static int apply_bitrate(const struct config *config, const struct link_facts *can)
+{
+	const struct config_item *item = &config->items[KEY_BITRATE];
+	int status;
+
+	if (!may_change(config, item, can, can->timing.bitrate, &status))
+		return status;
+	if (canopen_interface_set_up(can->name, false) ||
+	    canopen_interface_set_bitrate(can->name, item->number))
+		return config_fail_key(config, item);
+	return CLI_OK;
+}
+
+static int apply_restart_ms(const struct config *config, const struct link_facts *can)
+{
+	const struct config_item *item = &config->items[KEY_RESTART_MS];
+	int status, result;
+
+	if (!may_change(config, item, can, can->restart_ms, &status))
+		return status;
+	/* A driver that cannot restart says so even while it is up, and is then left running. */
+	result = canopen_interface_set_restart_ms(can->name, item->number);
+	if (result == -EBUSY)
+		result = canopen_interface_set_up(can->name, false) ?:
+			 canopen_interface_set_restart_ms(can->name, item->number);
+	if (result == -EOPNOTSUPP)
+		config_warn(config, item->line,
+			    "%s refuses restart-ms: recovery from a bus-off is up to the adapter",
+			    can->name);
+	else if (result)
 		return config_fail_key(config, item);
 	return CLI_OK;
 }
@@ -173,7 +237,7 @@ int setup_interface(const struct config *config)
 
 	if (canopen_interface_facts(item->text, &can))
 		return config_fail_key(config, item);
-	return apply(config, &can, KEY_BITRATE, can.bitrate, canopen_interface_set_bitrate) ?:
-	       apply(config, &can, KEY_RESTART_MS, can.restart_ms,
-		     canopen_interface_set_restart_ms);
+	if (take_stored_bitrate(config, &can))
+		return apply_restart_ms(config, &can);
+	return apply_bitrate(config, &can) ?: apply_restart_ms(config, &can);
 }

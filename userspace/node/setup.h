@@ -5,7 +5,7 @@
 
 #include "config.h"
 
-/* Replaces the file's node-ID and bit rate with those that a master has stored through LSS. */
+/* Replaces the file's node-ID with one that a master has stored through LSS. */
 void setup_prefer_stored(struct config *config);
 
 /* Reads the dictionary, if the file names one, and loads it nowhere. */
@@ -14,7 +14,7 @@ int setup_check_dictionary(const struct config *config);
 /* Creates the link, with its settings and dictionary. Sets *@ifindex as soon as the link exists. */
 int setup_link(const struct config *config, unsigned int *ifindex);
 
-/* Gives the CAN interface its settings, which may leave it down. */
+/* Gives the CAN interface its settings, which may leave it down. A stored bit rate wins. */
 int setup_interface(const struct config *config);
 
 #endif

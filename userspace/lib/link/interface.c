@@ -1,16 +1,35 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Network interfaces of any kind, and the settings of CAN controllers, over rtnetlink. */
-#include <linux/can/netlink.h>
 #include <string.h>
 
 #include "netlink.h"
 
 #define CAN_KIND	"can"
 
+static struct can_bittiming take_timing(const struct nlattr *attribute)
+{
+	struct can_bittiming timing = {};
+
+	if (attribute && mnl_attr_get_payload_len(attribute) >= sizeof(timing))
+		memcpy(&timing, mnl_attr_get_payload(attribute), sizeof(timing));
+	return timing;
+}
+
+static void take_controller(const struct nlattr *data, struct link_facts *facts)
+{
+	const struct nlattr *can[IFLA_CAN_DATA_BITTIMING + 1];
+
+	netlink_sort_nest(data, can, IFLA_CAN_DATA_BITTIMING);
+	facts->is_controller = true;
+	facts->restart_ms = canopen_netlink_number(can[IFLA_CAN_RESTART_MS]);
+	facts->timing = take_timing(can[IFLA_CAN_BITTIMING]);
+	facts->data_bitrate = take_timing(can[IFLA_CAN_DATA_BITTIMING]).bitrate;
+}
+
 int canopen_rtnl_take_facts(const struct nlmsghdr *reply, void *context)
 {
 	const struct nlattr *top[IFLA_LINK_NETNSID + 1], *info[IFLA_INFO_DATA + 1];
-	const struct nlattr *settings[IFLA_CANOPEN_MAX + 1], *can[IFLA_CAN_RESTART_MS + 1];
+	const struct nlattr *settings[IFLA_CANOPEN_MAX + 1];
 	const struct ifinfomsg *header = mnl_nlmsg_get_payload(reply);
 	struct link_facts *facts = context;
 
@@ -23,6 +42,7 @@ int canopen_rtnl_take_facts(const struct nlmsghdr *reply, void *context)
 	canopen_netlink_string(top[IFLA_IFNAME], facts->name, sizeof(facts->name));
 	canopen_netlink_string(info[IFLA_INFO_KIND], facts->kind, sizeof(facts->kind));
 	canopen_netlink_string(top[IFLA_IFALIAS], facts->alias, sizeof(facts->alias));
+	canopen_netlink_string(top[IFLA_QDISC], facts->qdisc, sizeof(facts->qdisc));
 	if (!top[IFLA_LINK_NETNSID])
 		facts->lower = canopen_netlink_number(top[IFLA_LINK]);
 
@@ -31,12 +51,7 @@ int canopen_rtnl_take_facts(const struct nlmsghdr *reply, void *context)
 		for (int i = 0; i <= IFLA_CANOPEN_MAX; i++)
 			facts->settings[i] = canopen_netlink_number(settings[i]);
 	} else if (!strcmp(facts->kind, CAN_KIND)) {
-		netlink_sort_nest(info[IFLA_INFO_DATA], can, IFLA_CAN_RESTART_MS);
-		facts->is_controller = true;
-		facts->restart_ms = canopen_netlink_number(can[IFLA_CAN_RESTART_MS]);
-		/* The bit rate is the first member of struct can_bittiming. */
-		if (can[IFLA_CAN_BITTIMING])
-			facts->bitrate = mnl_attr_get_u32(can[IFLA_CAN_BITTIMING]);
+		take_controller(info[IFLA_INFO_DATA], facts);
 	}
 	return 0;
 }
@@ -75,8 +90,8 @@ int canopen_rtnl_set_up(struct netlink *netlink, uint32_t ifindex, bool up)
 	return canopen_netlink_talk(netlink, NULL, NULL);
 }
 
-static int set_can_attribute(struct netlink *netlink, uint32_t ifindex, uint16_t attribute,
-			     const void *value, size_t size)
+int canopen_rtnl_set_can(struct netlink *netlink, uint32_t ifindex, uint16_t attribute,
+			 const void *value, size_t size)
 {
 	struct nlmsghdr *request = netlink->request;
 	struct nlattr *info, *data;
@@ -89,13 +104,6 @@ static int set_can_attribute(struct netlink *netlink, uint32_t ifindex, uint16_t
 	mnl_attr_nest_end(request, data);
 	mnl_attr_nest_end(request, info);
 	return canopen_netlink_talk(netlink, NULL, NULL);
-}
-
-int canopen_rtnl_set_bitrate(struct netlink *netlink, uint32_t ifindex, uint32_t bitrate)
-{
-	const struct can_bittiming timing = { .bitrate = bitrate };
-
-	return set_can_attribute(netlink, ifindex, IFLA_CAN_BITTIMING, &timing, sizeof(timing));
 }
 
 static int open_interface(struct netlink *netlink, const char *name, struct link_facts *facts)
@@ -135,23 +143,13 @@ int canopen_interface_set_alias(const char *name, const char *alias)
 	return canopen_netlink_close(&netlink, result);
 }
 
-int canopen_interface_set_bitrate(const char *name, uint32_t bitrate)
-{
-	struct link_facts facts;
-	struct netlink netlink;
-	int result = open_interface(&netlink, name, &facts) ?:
-		     canopen_rtnl_set_bitrate(&netlink, facts.ifindex, bitrate);
-
-	return canopen_netlink_close(&netlink, result);
-}
-
 int canopen_interface_set_restart_ms(const char *name, uint32_t restart_ms)
 {
 	struct link_facts facts;
 	struct netlink netlink;
 	int result = open_interface(&netlink, name, &facts) ?:
-		     set_can_attribute(&netlink, facts.ifindex, IFLA_CAN_RESTART_MS, &restart_ms,
-				       sizeof(restart_ms));
+		     canopen_rtnl_set_can(&netlink, facts.ifindex, IFLA_CAN_RESTART_MS, &restart_ms,
+					  sizeof(restart_ms));
 
 	return canopen_netlink_close(&netlink, result);
 }

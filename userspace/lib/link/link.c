@@ -142,41 +142,6 @@ int canopen_link_down(const char *name)
 	return change_state(name, false);
 }
 
-static int change_bitrate(struct netlink *netlink, const struct link_facts *can, uint32_t bitrate)
-{
-	struct canopen_kept_failure failure = {};
-	int result;
-
-	if (!can->ifindex)
-		return canopen_fail(EXDEV, "%s: its CAN interface is in another namespace",
-				    netlink->name);
-	if (!can->is_controller)
-		return canopen_fail(EOPNOTSUPP, "%s has no bit rate to set", can->name);
-	if (!bitrate)
-		return canopen_fail(EINVAL, "a bit rate cannot be 0");
-	if (can->bitrate == bitrate)
-		return 0;
-	netlink->name = can->name;
-	if (!can->up)
-		return canopen_rtnl_set_bitrate(netlink, can->ifindex, bitrate);
-	result = canopen_rtnl_set_up(netlink, can->ifindex, false);
-	if (result)
-		return result;
-	canopen_keep_failure(&failure, canopen_rtnl_set_bitrate(netlink, can->ifindex, bitrate));
-	canopen_keep_failure(&failure, canopen_rtnl_set_up(netlink, can->ifindex, true));
-	return failure.error ? canopen_fail_again(&failure) : 0;
-}
-
-int canopen_link_set_bitrate(const char *name, uint32_t bitrate)
-{
-	struct link_facts link, can;
-	struct netlink netlink;
-	int result = open_link(&netlink, name, &link, &can) ?:
-		     change_bitrate(&netlink, &can, bitrate);
-
-	return canopen_netlink_close(&netlink, result);
-}
-
 static int take_name(const struct nlmsghdr *reply, void *list)
 {
 	struct link_facts facts;

@@ -73,7 +73,9 @@ int canopen_rtnl_put_name(struct netlink *netlink, const char *name);
 int canopen_rtnl_take_facts(const struct nlmsghdr *reply, void *context);
 int canopen_rtnl_get(struct netlink *netlink, const char *name, struct link_facts *facts);
 int canopen_rtnl_set_up(struct netlink *netlink, uint32_t ifindex, bool up);
-int canopen_rtnl_set_bitrate(struct netlink *netlink, uint32_t ifindex, uint32_t bitrate);
+/* Sets one IFLA_CAN_* attribute of a controller. */
+int canopen_rtnl_set_can(struct netlink *netlink, uint32_t ifindex, uint16_t attribute,
+			 const void *value, size_t size);
 
 /* Gets a CANopen link's facts and, if @can is not NULL, those of its CAN interface or zeros. */
 int canopen_link_facts(const char *name, struct link_facts *link, struct link_facts *can);

@@ -71,7 +71,7 @@ static void add_facts(struct canopen_link_status *status, const struct link_fact
 	memcpy(status->name, link->name, sizeof(status->name));
 	memcpy(status->can, can->name, sizeof(status->can));
 	status->ifindex = link->ifindex;
-	status->bitrate = can->bitrate;
+	status->bitrate = can->timing.bitrate;
 	status->up = link->up;
 	status->priority = link->settings[IFLA_CANOPEN_PRIORITY];
 	status->cpu = link->settings[IFLA_CANOPEN_CPU];

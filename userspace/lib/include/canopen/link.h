@@ -178,7 +178,8 @@ CANOPEN_API int canopen_link_down(const char *name);
  * @bitrate: in bit/s
  *
  * An interface that is up goes down meanwhile, for all its users, and comes up again even if it
- * refuses the rate. One that has this rate already is left alone.
+ * refuses the rate. One that has this rate already is left alone. A sample point or jump width
+ * that is not the kernel's default is kept, as nearly as the new rate allows.
  *
  * Return: 0, -EOPNOTSUPP for an interface without a bit rate such as vcan, or another errno.
  */
