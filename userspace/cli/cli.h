@@ -15,5 +15,6 @@ int cli_node_id_option(const struct cli_call *call, unsigned int *node_id);
 
 /* dump.c: turns the result of an export to standard output into an exit status. */
 int cli_export_status(int result);
+extern const struct cli_command cli_doctor;
 
 #endif

@@ -7,7 +7,7 @@ const char *const cli_program = "canopen";
 
 static const struct cli_command *const commands[] = {
 	&cli_set, &cli_load, &cli_check, &cli_convert, &cli_header, &cli_read, &cli_write,
-	&cli_show, &cli_dump, &cli_monitor, &cli_agent, &cli_stored, NULL
+	&cli_show, &cli_doctor, &cli_dump, &cli_monitor, &cli_agent, &cli_stored, NULL
 };
 
 static const struct cli_tool tool = {

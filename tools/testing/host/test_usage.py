@@ -17,6 +17,7 @@ COMMANDS = [
     "read",
     "write",
     "show",
+    "doctor",
     "dump",
     "monitor",
     "agent",
