@@ -80,13 +80,36 @@ $(BUILD)/obj/%.o: userspace/%.c userspace/build.mk
 USER_BUILT_IN := $(shell find userspace/lib -name '*.yaml')
 $(call user_objects,userspace/lib/dictionary/read/description): $(USER_BUILT_IN)
 
-# A dictionary that repeats itself too much to be kept is printed by a script.
-USER_MADE_DATA := $(patsubst %.sh,$(BUILD)/share/canopen/%, \
-	$(notdir $(wildcard userspace/sim/models/*/*.eds.sh)))
-USER_DATA := $(wildcard userspace/sim/models/*/*.eds) $(USER_MADE_DATA)
+# Each model and example has a description, from which the build makes the EDS for masters. That
+# takes a program which runs here, even if CC builds for another machine.
+HOSTCC ?= gcc
+USER_MAKE_EDS := $(BUILD)/host/make-eds
+USER_HOST_OBJECTS := $(patsubst $(BUILD)/obj/%,$(BUILD)/obj/for-host/%, \
+	$(call user_objects,userspace/host userspace/lib/dictionary userspace/lib/fail.c))
+USER_DATA := $(patsubst %.yaml,$(BUILD)/share/canopen/%.eds,$(notdir $(foreach folder, \
+	$(wildcard userspace/sim/models/*),$(wildcard $(folder)/$(notdir $(folder)).yaml))))
+USER_EXAMPLE_DATA := $(patsubst userspace/%.yaml,$(BUILD)/%.eds, \
+	$(wildcard userspace/examples/*.yaml))
+userspace: $(USER_EXAMPLE_DATA)
 
-$(USER_MADE_DATA): $(BUILD)/share/canopen/%.eds: $(shell find userspace/sim -name '*.sh')
-	$(call user_say,GEN) sh userspace/sim/models/$*/$*.eds.sh >$@.tmp && mv $@.tmp $@
+$(BUILD)/obj/for-host/%.o: userspace/%.c userspace/build.mk
+	$(call user_say,HOSTCC) $(HOSTCC) -std=gnu11 -D_GNU_SOURCE -Iuapi -Iuserspace/lib/include \
+		-Iuserspace/lib -DCANOPEN_VERSION='"$(CANOPEN_VERSION)"' $(HOSTCFLAGS) \
+		-MMD -MP -c -o $@ $<
+$(filter $(BUILD)/obj/for-host/lib/dictionary/read/description/%,$(USER_HOST_OBJECTS)): \
+	$(USER_BUILT_IN)
+
+$(USER_MAKE_EDS): $(USER_HOST_OBJECTS)
+	$(call user_say,HOSTLD) $(HOSTCC) $(HOSTLDFLAGS) -o $@ $^ -lexpat -lyaml -lm
+
+user_make_eds = $(call user_say,GEN) $(USER_MAKE_EDS) $(1) $(@F) >$@.tmp && mv $@.tmp $@
+
+$(USER_DATA): $(BUILD)/share/canopen/%.eds: $(wildcard userspace/sim/models/*/*.yaml) \
+		$(USER_MAKE_EDS)
+	$(call user_make_eds,userspace/sim/models/$*/$*.yaml)
+
+$(USER_EXAMPLE_DATA): $(BUILD)/%.eds: userspace/%.yaml $(USER_MAKE_EDS)
+	$(call user_make_eds,$<)
 
 # Its help names DATADIR, which "make install" may be the first to give.
 $(BUILD)/obj/datadir: FORCE

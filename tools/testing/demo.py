@@ -89,9 +89,9 @@ def map_synchronous(pdo: Any, index: int) -> Any:
 
 def create_node(network: Any) -> Any:
     heading("A CANopen device is a network link")
-    node = network.add_node(NODE_ID, "userspace/examples/drive.eds")
+    node = network.add_node(NODE_ID, "build/examples/drive.eds")
     shell(ADD_LINK)
-    shell("canopen load canopen0 userspace/examples/drive.eds")
+    shell("canopen load canopen0 userspace/examples/drive.yaml")
     shell("ip link set canopen0 up")
     await_boot_up(node)
     expect("pre-operational" in shell("ip -d link show canopen0"), "ip to show the state")
@@ -129,7 +129,7 @@ def start_move(drive: Any, trace: Trace, target: int) -> None:
 
 def run_drive(network: Any, trace: Trace) -> tuple[Any, "subprocess.Popen[bytes]"]:
     heading("A whole CiA 402 drive, with a simulated motor")
-    eds = "userspace/sim/models/drive/drive.eds"
+    eds = "build/share/canopen/drive.eds"
     drive = network.add_node(canopen.BaseNode402(NODE_ID, eds))
     shell(ADD_LINK)
     simulator = background("canopen-sim drive canopen0")

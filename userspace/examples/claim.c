@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Claimed objects, for sensor.eds: a value made on demand, and one that must be a power of two. */
+/* Claimed objects, for sensor.yaml: a value made on demand, and one that must be a power of two. */
 #include <canopen/canopen.h>
 #include <err.h>
 #include <errno.h>

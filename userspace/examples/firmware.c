@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A firmware download, for sensor.eds: the master hears of success once the file is on disk. */
+/* A firmware download, for sensor.yaml: the master hears of success once the file is on disk. */
 #include <canopen/canopen.h>
 #include <err.h>
 #include <errno.h>

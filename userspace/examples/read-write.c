@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* With no library, for drive.eds: read() tells of each new target, write() sets the position. */
+/* With no library, for drive.yaml: read() tells of each new target, write() sets the position. */
 #include <endian.h>
 #include <err.h>
 #include <fcntl.h>

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A temperature sensor for sensor.eds. Each change goes out as a TPDO."""
+"""A temperature sensor for sensor.yaml. Each change goes out as a TPDO."""
 
 import math
 import sys

@@ -48,7 +48,7 @@ def test_forms_of_one_file(tmp_path, content):
 
 def test_paths_are_text_and_start_at_the_file(tmp_path):
     name = "$(id) a#1;*.eds"
-    (tmp_path / name).write_bytes((TOP / "userspace/examples/drive.eds").read_bytes())
+    (tmp_path / name).write_bytes((TOP / "userspace/examples/drive.yaml").read_bytes())
     found = settings(check(tmp_path / "a.conf", f"{GOOD}dictionary = {name}\nstore = /srv/a b"))
     assert (found["dictionary"], found["store"]) == (f"{tmp_path}/{name}", "/srv/a b")
 
@@ -100,7 +100,7 @@ def test_bad_file_name(tmp_path):
 
 
 def test_check_needs_no_plugin_and_no_other_program(tmp_path):
-    content = f"{GOOD}tolerate = long-write\ndictionary = {TOP}/userspace/examples/drive.eds"
+    content = f"{GOOD}tolerate = long-write\ndictionary = {TOP}/userspace/examples/drive.yaml"
     result = check(tmp_path / "a.conf", content, IP_LIB_DIR=str(tmp_path), PATH=str(tmp_path))
     assert settings(result)["tolerate"] == "long-write"
 

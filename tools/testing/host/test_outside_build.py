@@ -58,7 +58,7 @@ def test_an_example_builds_with_pkg_config_alone(root, tmp_path, static):
 
 
 def test_a_made_header_compiles_with_the_library(root, tmp_path):
-    (tmp_path / "od.h").write_text(run(BUILD / "bin/canopen", "header", EXAMPLES / "drive.eds"))
+    (tmp_path / "od.h").write_text(run(BUILD / "bin/canopen", "header", EXAMPLES / "drive.yaml"))
     (tmp_path / "main.c").write_text("""
         #include <canopen/canopen.h>
         #include "od.h"

@@ -44,6 +44,6 @@ def test_wrong_usage(words, cause):
 
 
 def test_the_drives_dictionary_is_flawless():
-    eds = TOP / "userspace/sim/models/drive/drive.eds"
+    eds = BUILD / "share/canopen/drive.eds"
     check = [BUILD / "bin/canopen", "check", "--strict", eds]
     assert subprocess.run(check, capture_output=True).returncode == 0

@@ -11,9 +11,9 @@ import pytest
 from servo import BIT12, BIT13, REACHED, Servo, state_of
 from simulator import Sim
 
-from harness import BUILD, TOP, SdoAbort, eds, run, shared_file, wait_for
+from harness import BUILD, SdoAbort, eds, run, shared_file, wait_for
 
-SIM_EDS = TOP / "userspace/sim/models/drive/drive.eds"
+SIM_EDS = BUILD / "share/canopen/drive.eds"
 PP, VL, PV, TQ, CSP = 1, 2, 3, 4, 8
 
 

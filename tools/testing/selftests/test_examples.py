@@ -14,7 +14,7 @@ from harness import BUILD, DRIVE_EDS, TOP, SdoAbort, shared_file, wait_for
 from harness.application import APPLICATION_FAULT, EMCY, RPDO, START, TPDO, request
 
 EXAMPLES = BUILD / "examples"
-SENSOR_EDS = TOP / "userspace/examples/sensor.eds"
+SENSOR_EDS = EXAMPLES / "sensor.eds"
 
 
 @pytest.fixture

@@ -58,7 +58,7 @@ struct sim_command {
  * struct sim_model - a device that the simulator can play
  * @name: as the user types it
  * @summary: one short line
- * @eds: its dictionary's text, from SIM_EDS()
+ * @eds: its dictionary's text, from SIM_EMBED()
  * @tolerate: the value of the link's ``tolerate`` setting, or NULL for "none"
  * @settings: further link settings, as for canopen_link_set(), or NULL
  * @tick_ms: the time between ticks; 0 for 100
@@ -96,16 +96,13 @@ struct sim_model {
 	void (*stop)(struct sim *sim);
 };
 
-/* Defines the string @symbol with the text of a file that the assembler finds as @path. */
+/* Defines the string @symbol with the EDS @path, which the build makes from a description. */
 #define SIM_EMBED(symbol, path)						\
 	asm(".pushsection .rodata\n"					\
 	    ".globl " #symbol "\n.hidden " #symbol "\n" #symbol ":\n"	\
 	    ".incbin \"" path "\"\n.byte 0\n"				\
 	    ".popsection");						\
 	extern const char symbol[]
-
-/* The same for a file that is kept in a model's folder, and not made by the build. */
-#define SIM_EDS(symbol, file) SIM_EMBED(symbol, "userspace/sim/models/" file)
 
 /* Makes a struct sim_model known. The linker gathers them, so no table lists the models. */
 #define SIM_MODEL(model)						\

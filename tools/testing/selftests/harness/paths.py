@@ -5,7 +5,7 @@ from pathlib import Path
 
 TOP = Path(__file__).resolve().parents[4]
 BUILD = TOP / "build"
-DRIVE_EDS = TOP / "userspace/examples/drive.eds"
+DRIVE_EDS = BUILD / "examples/drive.eds"
 
 
 def shared_file(name: str) -> Path:

@@ -319,7 +319,7 @@ static const struct sim_command drive_options[] = {
 	{}
 };
 
-SIM_EDS(drive_eds, "drive/drive.eds");
+SIM_EMBED(drive_eds, "drive.eds");
 
 static const struct sim_model drive_model = {
 	.name = "drive",

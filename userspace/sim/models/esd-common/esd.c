@@ -209,6 +209,8 @@ int esd_event(struct sim *sim, const struct canopen_event *event)
 	case CANOPEN_EVENT_DOWNLOAD:
 		return answer_download(sim, event);
 	case CANOPEN_EVENT_UPLOAD:
+		if (event->object.index == CANOPEN_INDEX_IDENTITY)
+			return canopen_reply(sim->device, event, CANOPEN_ABORT_NO_OBJECT);
 		if (is_mapping_slot(event->object.index, event->object.subindex))
 			return canopen_reply(sim->device, event, check_mapping(sim, event));
 		return esd->variant->upload(sim, event);
@@ -303,7 +305,12 @@ static int claim_parameters(struct sim *sim)
 
 		if (is_mapping_slot(entry->index, entry->subindex))
 			claim |= CANOPEN_CLAIM_UPLOAD;
-		result = canopen_type_size(entry->type) ? memory_keeps(sim, entry) : 0;
+		/* 1018h is in the dictionary only because masters refuse a file without it. */
+		if (entry->index == CANOPEN_INDEX_IDENTITY)
+			result = canopen_claim(sim->device, key, CANOPEN_CLAIM_UPLOAD,
+					       ESD_CLAIM_MS);
+		else if (canopen_type_size(entry->type))
+			result = memory_keeps(sim, entry);
 		if (result > 0)
 			result = canopen_claim(sim->device, key, claim, ESD_CLAIM_MS);
 	}

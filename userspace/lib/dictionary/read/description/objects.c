@@ -161,11 +161,6 @@ static void draft_count(struct description *d, unsigned int highest)
 	struct node type = { .text = "u8", .line = usual.node->line, .kind = NODE_SCALAR };
 	struct node access = type, count = type;
 
-	if (node_given(zero.keys[KEY_TYPE])) {
-		inherit(&zero, &d->merged.self);
-		draft_entry(d, &zero, 0, NULL);
-		return;
-	}
 	access.text = "const";
 	count.text = canopen_reader_print(d->f.r, "%u", highest) ?: "0";
 	usual.keys[KEY_TYPE] = &type;
@@ -189,11 +184,12 @@ static void draft_entries(struct description *d, const struct draft *self, unsig
 	struct node *list = object->self.keys[KEY_DEFAULT];
 	bool listed = list && list->kind == NODE_LIST;
 	struct node *item = listed ? list->first : NULL;
+	bool counted = !node_given(object->entries[0].keys[KEY_TYPE]);
 	unsigned int highest = 0, count = 0, items = 0;
 
 	for (struct node *each = item; each; each = each->next)
 		items++;
-	for (unsigned int sub = 1; sub < object->end || sub <= length; sub++) {
+	for (unsigned int sub = counted; sub < object->end || sub <= length; sub++) {
 		struct merged entry = object->entries[sub];
 		const char *name = NULL;
 
@@ -217,7 +213,8 @@ static void draft_entries(struct description *d, const struct draft *self, unsig
 	if (canopen_layers_spend(d, object->self.node, items) && listed && items != count)
 		canopen_node_fault(&d->f, list, "the list has %u defaults for %u entries", items,
 				   count);
-	draft_count(d, highest);
+	if (counted)
+		draft_count(d, highest);
 }
 
 static void draft_object(struct description *d)
