@@ -15,6 +15,7 @@ void __canopen_lock(struct canopen_node *node) __acquires(&node->lock)
 {
 	spin_lock(&node->lock);
 	node->now = ktime_get_ns();
+	node->burst = 0;
 	co_enter(node->engine, node->now);
 	if (!list_empty(&node->images))
 		canopen_images_collect(node);
@@ -26,6 +27,9 @@ void __canopen_unlock(struct canopen_node *node) __releases(&node->lock)
 	struct co_outcome outcome;
 
 	co_leave(node->engine, &outcome);
+	node->echoing = false;
+	if (node->in_line && !outcome.waits_to_send)
+		canopen_queue_leave(node);
 	if (outcome.inputs_changed)
 		canopen_images_publish(node);
 	if (!node->dead) {
@@ -48,7 +52,12 @@ void canopen_lock(struct canopen_node *node) __acquires(&node->lock)
 
 void canopen_unlock(struct canopen_node *node) __releases(&node->lock)
 {
+	struct canopen_bus *bus = node->bus;
+
 	__canopen_unlock(node);
+	/* The bus is freed only after a grace period, which waits for softirqs to be on again. */
+	if (bus && canopen_queue_busy(bus))
+		canopen_queue_serve(bus, false);
 	local_bh_enable();
 	canopen_wake(node);
 }
@@ -98,7 +107,6 @@ struct canopen_node *canopen_node_new(u8 node_id)
 {
 	struct canopen_node *node = kvzalloc(sizeof(*node), GFP_KERNEL);
 	unsigned int i;
-	int err;
 
 	if (!node)
 		return ERR_PTR(-ENOMEM);
@@ -107,28 +115,20 @@ struct canopen_node *canopen_node_new(u8 node_id)
 	mutex_init(&node->dict_lock);
 	INIT_LIST_HEAD(&node->files);
 	INIT_LIST_HEAD(&node->images);
+	INIT_LIST_HEAD(&node->place);
 	INIT_WORK(&node->collector, canopen_collect);
 	for (i = 0; i < CANOPEN_WAITERS; i++)
 		init_waitqueue_head(&node->waiters[i]);
 	canopen_leds_setup(node);
 
-	err = canopen_transmit_setup(node);
-	if (err)
-		goto free;
 	node->engine = co_node_new(&canopen_ops, node, node_id);
 	if (!node->engine) {
-		err = -ENOMEM;
-		goto release;
+		kvfree(node);
+		return ERR_PTR(-ENOMEM);
 	}
 	node->heap = co_node_heap(node->engine);
 	canopen_events_update_filters(node);
 	return node;
-
-release:
-	canopen_transmit_release(node);
-free:
-	kvfree(node);
-	return ERR_PTR(err);
 }
 
 /* Silences the node for good, and tells its open files. */
@@ -154,7 +154,7 @@ static void canopen_node_release(struct kref *kref)
 	cancel_work_sync(&node->collector);
 	co_dict_free(node->loading);
 	co_node_free(node->engine);
-	canopen_transmit_release(node);
+	consume_skb(node->spare);
 	kvfree(node);
 }
 

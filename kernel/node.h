@@ -26,7 +26,8 @@ enum canopen_waiter {
 
 /*
  * The link, each open file and each netlink request hold a reference.
- * Lock order: RTNL, dict_lock, lock, then whatever the CAN interface takes to send.
+ * Lock order: RTNL, dict_lock, the controller's lock, lock, and then either the send queue's lock
+ * or whatever the CAN interface takes to send.
  */
 struct canopen_node {
 	spinlock_t lock;		/* guards the fields down to the engine; taken _bh */
@@ -35,8 +36,10 @@ struct canopen_node {
 	bool echoing;			/* the frame being received is one of our own */
 	struct canopen_bus *bus;	/* NULL once dead; changes also under RTNL */
 	struct sk_buff *spare;		/* the next frame to send, allocated ahead */
-	u64 last_sent;
-	u8 burst;			/* block segments sent faster than a wire would take them */
+	u8 burst;			/* block segments sent in this visit */
+	bool in_line;			/* for the interface; changes also under the queue's lock */
+	u32 rank;			/* in that line; likewise */
+	struct list_head place;		/* in that line; under the queue's lock alone */
 	u64 armed;			/* the deadline that @timer is set to */
 	u32 cycle;			/* the low half of the latest cycle that images show */
 	struct list_head files;
@@ -60,7 +63,6 @@ struct canopen_node {
 
 	struct kref kref;
 	struct co_heap *heap;		/* the engine's */
-	struct socket *owner;		/* of every frame that we send */
 	struct hrtimer timer;
 	struct task_struct *thread;
 	atomic_t timer_fired;
@@ -76,7 +78,10 @@ void canopen_node_kill(struct canopen_node *node);
 void canopen_node_status(struct canopen_node *node, struct co_status *status);
 void canopen_collect_later(struct canopen_node *node);
 
-/* A visit to the engine. The bare forms are for softirqs, which wake the waiters themselves. */
+/*
+ * A visit to the engine. The bare forms are for code that has softirqs off, and afterwards serves
+ * the interface's line and wakes the waiters itself.
+ */
 void __canopen_lock(struct canopen_node *node) __acquires(&node->lock);
 void __canopen_unlock(struct canopen_node *node) __releases(&node->lock);
 void canopen_lock(struct canopen_node *node) __acquires(&node->lock);

@@ -3,6 +3,7 @@
 #include <linux/can/core.h>
 #include <linux/can/error.h>
 #include <linux/mm.h>
+#include <linux/net.h>
 
 #include "bus.h"
 
@@ -10,7 +11,7 @@
 
 static LIST_HEAD(canopen_buses);	/* under RTNL */
 
-struct canopen_bus *canopen_bus_find(const struct net_device *lower)
+static struct canopen_bus *canopen_bus_find(const struct net_device *lower)
 {
 	struct canopen_bus *bus;
 
@@ -48,6 +49,32 @@ bool canopen_bus_id_taken(const struct net_device *lower, const struct canopen_n
 	return false;
 }
 
+/* The interface went up or down, its carrier changed, or it has a new node. */
+void canopen_bus_changed(const struct net_device *lower)
+{
+	struct canopen_bus *bus = canopen_bus_find(lower);
+	struct canopen_node *node;
+	unsigned int slot;
+
+	if (!bus)
+		return;
+	canopen_controller_refresh(bus);
+	for (slot = 0; (node = canopen_next_node(bus, bus->used, &slot));) {
+		if (netif_running(lower) && netif_carrier_ok(lower))
+			netif_carrier_on(node->dev);
+		else
+			netif_carrier_off(node->dev);
+	}
+}
+
+/* Its callbacks have been unregistered, and have ended. */
+static void canopen_bus_free(struct canopen_bus *bus)
+{
+	cancel_delayed_work_sync(&bus->controller.poll);
+	sock_release(bus->owner);
+	kvfree(bus);
+}
+
 static struct canopen_bus *canopen_bus_new(struct net_device *lower)
 {
 	struct canopen_bus *bus = kvzalloc(sizeof(*bus), GFP_KERNEL);
@@ -56,12 +83,25 @@ static struct canopen_bus *canopen_bus_new(struct net_device *lower)
 
 	if (!bus)
 		return ERR_PTR(-ENOMEM);
+	/*
+	 * The socket only marks frames as ours: they may outlive the module, and it lives as long
+	 * as they do. Any family serves. This one needs neither a module nor RTNL, which we hold.
+	 */
+	err = sock_create_kern(&init_net, PF_NETLINK, SOCK_RAW, NETLINK_USERSOCK, &bus->owner);
+	if (err) {
+		kvfree(bus);
+		return ERR_PTR(err);
+	}
 	bus->dev = lower;
+	spin_lock_init(&bus->queue.lock);
+	INIT_LIST_HEAD(&bus->queue.waiting);
+	canopen_controller_init(bus);
+
 	err = can_rx_register(net, lower, 0, 0, canopen_bus_receive, bus, KBUILD_MODNAME, NULL);
 	if (err)
 		goto free;
-	err = can_rx_register(net, lower, 0, CANOPEN_ERROR_FILTER, canopen_bus_error, bus,
-			      KBUILD_MODNAME, NULL);
+	err = can_rx_register(net, lower, 0, CANOPEN_ERROR_FILTER, canopen_controller_report,
+			      bus, KBUILD_MODNAME, NULL);
 	if (err)
 		goto unregister;
 	list_add(&bus->link, &canopen_buses);
@@ -71,7 +111,7 @@ unregister:
 	can_rx_unregister(net, lower, 0, 0, canopen_bus_receive, bus);
 	synchronize_net();
 free:
-	kvfree(bus);
+	canopen_bus_free(bus);
 	return ERR_PTR(err);
 }
 
@@ -96,7 +136,7 @@ int canopen_bus_attach(struct canopen_node *node, struct netlink_ext_ack *extack
 	node->bus = bus;
 	co_routes_announce(node->engine);
 	canopen_unlock(node);
-	canopen_follow_lower(node);
+	canopen_bus_changed(node->lower);
 	return 0;
 }
 
@@ -112,7 +152,6 @@ void canopen_bus_detach(struct canopen_node *node)
 	node->bus = NULL;
 	spin_unlock_bh(&node->lock);
 	clear_bit(node->slot, bus->used);
-	clear_bit(node->slot, bus->blocked);
 	clear_bit(node->slot, bus->cyclic);
 	RCU_INIT_POINTER(bus->nodes[node->slot], NULL);
 
@@ -121,9 +160,9 @@ void canopen_bus_detach(struct canopen_node *node)
 		list_del(&bus->link);
 		can_rx_unregister(dev_net(bus->dev), bus->dev, 0, 0, canopen_bus_receive, bus);
 		can_rx_unregister(dev_net(bus->dev), bus->dev, 0, CANOPEN_ERROR_FILTER,
-				  canopen_bus_error, bus);
+				  canopen_controller_report, bus);
 	}
 	synchronize_net();
 	if (last)
-		kvfree(bus);
+		canopen_bus_free(bus);
 }

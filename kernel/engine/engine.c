@@ -25,6 +25,7 @@ void co_leave(struct co_node *node, struct co_outcome *outcome)
 	co_flush(node);
 	outcome->deadline = co_next_deadline(node);
 	outcome->powered = node->powered;
+	outcome->waits_to_send = node->tx.waiting;
 	outcome->answers_sync = !list_empty(&node->pdos.synchronous);
 	outcome->inputs_changed = node->inputs_changed;
 	node->inputs_changed = false;

@@ -33,17 +33,23 @@
 struct co_dict;
 struct co_node;
 
+/* What co_ops.send() returns, besides a time. */
+#define CO_SENT		0
+#define CO_REFUSED	1
+
 /**
  * struct co_ops - the engine's way out; none of these may call back into it
- * @send: hands a frame to the interface, or returns false if that has no room. A @bulk frame
- *	should be refused sooner, to leave room for urgent ones.
+ * @send: hands a frame to the interface and returns CO_SENT. Otherwise the frame is offered again
+ *	in every later visit, and the result says when to make one: at the time returned, never
+ *	(CO_NEVER) because the owner will, or after ever longer pauses (CO_REFUSED). A @bulk frame
+ *	should be held back sooner, to leave room for urgent ones.
  * @route: says whether the node wants the frames of a co_route()
  * @event: reports an event. A request is for @app alone; anything else is for all but @app.
  *	This alone may count, with co_counter_add().
  * @utc_ms: the time since 1970, for the TIME producer
  */
 struct co_ops {
-	bool (*send)(void *owner, const struct co_frame *frame, bool bulk);
+	u64 (*send)(void *owner, const struct co_frame *frame, bool bulk);
 	void (*route)(void *owner, unsigned int route, bool wanted);
 	void (*event)(void *owner, const struct canopen_event *event, u8 app);
 	u64 (*utc_ms)(void *owner);
@@ -66,6 +72,7 @@ void co_time_set_interval(struct co_node *node, u32 interval_ms);
 struct co_outcome {
 	u64 deadline;		/* when to call co_timers_run(), or CO_NEVER */
 	bool powered;
+	bool waits_to_send;	/* ->send() has not taken the frame that it was last offered */
 	bool answers_sync;	/* a SYNC may make the node send a TPDO */
 	bool inputs_changed;	/* the process images are out of date */
 };

@@ -251,7 +251,7 @@ enum {
 	CANOPEN_A_COUNTER_SDO_TRANSFERS,
 	CANOPEN_A_COUNTER_SDO_ABORTS,
 	CANOPEN_A_COUNTER_EMCYS,
-	CANOPEN_A_COUNTER_BUS_ERRORS,	/* error frames from the driver */
+	CANOPEN_A_COUNTER_BUS_ERRORS,	/* the driver's error frames, but for lost arbitration */
 	CANOPEN_A_COUNTER_BUS_OVERRUNS,
 	CANOPEN_A_COUNTER_BUS_OFFS,
 	CANOPEN_A_COUNTER_LATE_TIMERS,	/* timers that ran over 1 ms late */

@@ -9,6 +9,7 @@
  *   RPDO           each one's deadline
  *   EMCY           the inhibit time
  *   watchdog       the application's time limit
+ *   controller     the quiet time that ends a burst of overruns
  *   send queue     the next try after the interface refused a frame
  */
 #include <linux/math64.h>

@@ -61,6 +61,15 @@ static inline void co_frame_put(struct co_frame *frame, unsigned int position, u
 		word[1] |= cpu_to_le64(bits >> (64 - shift));
 }
 
+/* Of two frames, the one with the lower rank wins the bus. */
+static inline u32 co_rank(u32 id)
+{
+	/* The top 11 bits decide, and then the shorter identifier wins. */
+	if (id & CO_ID_EXTENDED)
+		return (id & CANOPEN_COB_ID_29) << 1 | 1;
+	return (id & CANOPEN_COB_ID_11) << 19;
+}
+
 /* The length of a routing table, and the place of an identifier in it. */
 #define CO_EXTENDED_ROUTES	512
 #define CO_ROUTES		(CANOPEN_COB_ID_11 + 1 + CO_EXTENDED_ROUTES)

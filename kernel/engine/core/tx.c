@@ -14,12 +14,9 @@ void co_tx_init(struct co_tx *tx, void (*sent)(struct co_node *, struct co_tx *)
 
 static u32 co_tx_rank(const struct co_tx *tx)
 {
-	u32 id = tx->frame.id;
-
 	if (tx->class != CO_TX_NORMAL)
 		return tx->class == CO_TX_FIRST ? 0 : U32_MAX;
-	/* The top 11 bits decide, and then the shorter identifier wins. */
-	return 1 + (id & CO_ID_EXTENDED ? (id & CANOPEN_COB_ID_29) << 1 | 1 : id << 19);
+	return 1 + co_rank(tx->frame.id);
 }
 
 void co_tx_cancel(struct co_node *node, struct co_tx *tx)
@@ -52,54 +49,75 @@ void co_tx_send(struct co_node *node, struct co_tx *tx, u32 id, u8 len, u64 data
 	co_tx_queue(node, tx);
 }
 
-/* Returns false if the interface refused a frame. */
-static bool co_tx_drain(struct co_node *node)
+/* Returns CO_SENT, or what co_ops.send() said of the frame that it did not take. */
+static u64 co_tx_drain(struct co_node *node)
 {
 	struct co_tx_queue *queue = &node->tx;
 
 	while (!list_empty(&queue->frames)) {
 		struct co_tx *tx = list_first_entry(&queue->frames, struct co_tx, link);
+		u64 result;
 
 		if (node->now > tx->expires) {
 			co_tx_cancel(node, tx);
 			continue;
 		}
-		if (!node->ops->send(node->owner, &tx->frame, tx->class == CO_TX_BULK))
-			return false;
+		result = node->ops->send(node->owner, &tx->frame, tx->class == CO_TX_BULK);
+		if (result != CO_SENT)
+			return result;
 
 		list_del_init(&tx->link);
 		co_count(node, TX_FRAMES);
 		node->counters[CANOPEN_A_COUNTER_TX_BYTES] += tx->frame.len;
+		queue->waiting = false;
 		queue->backoff = CO_RETRY_MIN;
 		co_timer_stop(node, &queue->retry);
 		if (tx->sent)
 			tx->sent(node, tx);
 	}
-	return true;
+	queue->waiting = false;
+	return CO_SENT;
+}
+
+static void co_tx_wait(struct co_node *node, u64 until)
+{
+	struct co_tx_queue *queue = &node->tx;
+
+	if (!queue->waiting)
+		co_count(node, TX_DEFERRED);
+	queue->waiting = true;
+
+	if (until == CO_NEVER)
+		co_timer_stop(node, &queue->retry);
+	else if (until != CO_REFUSED)
+		co_timer_start_at(node, &queue->retry, until);
+	else if (!co_timer_pending(&queue->retry))
+		co_timer_restart(node, &queue->retry, queue->backoff);
 }
 
 void co_tx_flush(struct co_node *node)
 {
 	struct co_tx_queue *queue = &node->tx;
-	bool drained;
+	u64 result;
 
 	/* A ->sent() that flushes is served by the loop that called it. */
-	if (list_empty(&queue->frames) || queue->flushing || queue->closed)
+	if (queue->flushing)
 		return;
+	if (list_empty(&queue->frames) || queue->closed) {
+		queue->waiting = false;
+		return;
+	}
 	if (node->now < queue->silent_until) {
+		queue->waiting = false;
 		co_timer_start_at(node, &queue->retry, queue->silent_until);
 		return;
 	}
 
 	queue->flushing = true;
-	drained = co_tx_drain(node);
+	result = co_tx_drain(node);
 	queue->flushing = false;
-
-	/* Nothing is sure to tell us when there is room again. */
-	if (!drained && !co_timer_pending(&queue->retry)) {
-		co_count(node, TX_DEFERRED);
-		co_timer_restart(node, &queue->retry, queue->backoff);
-	}
+	if (result != CO_SENT)
+		co_tx_wait(node, result);
 }
 
 /* Sends @tx before the visit ends, unless that would run another producer's ->sent(). */

@@ -29,6 +29,7 @@ struct co_tx_queue {
 	u64 backoff;
 	u64 silent_until;
 	bool flushing;
+	bool waiting;	/* the first frame has been offered, and was not taken */
 	bool closed;	/* the interface is down or bus-off, so nothing is even tried */
 };
 

@@ -20,6 +20,7 @@ struct co_error {
 	u8 data[CO_ERROR_DATA_SIZE];
 	u8 class;
 	bool announced;		/* an EMCY for it is sent or waits its turn */
+	bool held;		/* a momentary one goes on after it has been sent */
 	bool quiet;		/* only applications hear of it */
 };
 

@@ -57,7 +57,7 @@ static void co_emcy_catch_up(struct co_node *node)
 
 static void co_emcy_delivered(struct co_node *node, struct co_error *error)
 {
-	if (error && error->class == CO_ERROR_MOMENTARY)
+	if (error && error->class == CO_ERROR_MOMENTARY && !error->held)
 		co_error_clear(node, error);
 }
 

@@ -26,6 +26,12 @@ HOLDS = {
     "tpdos": "the first, with 512 synchronous TPDOs",
     "entries": "a reset, with 100,000 entries",
 }
+CONTROLLERS = {
+    "fifo-2": "with a FIFO of two",
+    "fifo-1": "with one mailbox",
+    "early-echo": "with an adapter that echoes early",
+}
+UPLOAD_COST = 1400  # for each byte
 # A timer that counted from when it ran would lose microseconds in every period.
 DRIFT_LIMIT_PPM = 1
 SIZE_RATIO, FLAT_RATIO = 1.2, 1.05
@@ -97,6 +103,23 @@ class Report:
                 f"  {way:<39}{small:>9,.0f}{large:>9,.0f}{large / small:>8.2f}"
                 + self.judge(large / small, FLAT_RATIO)
             )
+        print(f"  {'upload, at most':<48}{large:>9,.0f}        {self.judge(large, UPLOAD_COST)}")
+
+    def wire(self) -> None:
+        """A run on a real machine has no timed wire."""
+        for name, figures in self.figures.get("wire", {}).items():
+            print(f"\nOn the timed wire at 1 Mbit/s, {CONTROLLERS[name]}")
+            # One mailbox cannot be refilled before its frame has left, so it has no targets.
+            judged = name != "fifo-1"
+            for label, value, limit in (
+                ("end of a SYNC to its first TPDO, median", figures["p50"], None),
+                ("the same, worst", figures["max"], None),
+                ("longest idle time between one SYNC's TPDOs", figures["idle"], 0),
+                ("% of the wire unused in a block download", 100 - figures["download"] / 10, 5),
+                ("% of the wire unused in a block upload", 100 - figures["upload"] / 10, 5),
+            ):
+                verdict = self.judge(value, limit) if judged and limit is not None else ""
+                print(f"  {label:<48}{value:>9,.5g}        {verdict}".rstrip())
 
     def footprint(self) -> None:
         idle, foreign = self.node("idle"), self.figures["foreign"]
@@ -129,6 +152,7 @@ def main() -> int:
     report.timers()
     report.sizes()
     report.blocks()
+    report.wire()
     report.footprint()
     (folder / "bench.svg").write_text(draw(folder, unit, kernel))
     print(f"\nTargets missed: {report.missed}. The plot is in {folder}/bench.svg")

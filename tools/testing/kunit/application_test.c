@@ -289,6 +289,7 @@ static void an_application_shapes_its_emcy_frames(struct kunit *t)
 	DO(t, RIG_RAISE, .key = 0x2310, .flags = 0x80, .number = CANOPEN_EMCY_EXACT);
 	DO(t, RIG_CLEAR, .key = 0x2310, .data = 0x0504030201);
 	DO(t, RIG_OVERRUN);
+	pass_time(t, SECONDS(1));
 	EXPECT_SENT(t, "085#1023 80.., 085#0000 00 0102030405, 085#1081 11..," NO_ERROR);
 }
 

@@ -116,19 +116,55 @@ static void block_uploads_take_turns(struct kunit *t)
 	EXPECT_SENT(t, "585#01.., 5C0#01.., 585#82.., 5C0#82..");
 }
 
-static void an_overrun_is_sent_and_then_over(struct kunit *t)
+static void a_burst_of_overruns_is_one_error(struct kunit *t)
 {
-	DO(t, RIG_OVERRUN);
-	EXPECT_SENT(t, "085#1081 11..," NO_ERROR);
-	EXPECT_UPLOAD(t, 0x100301, 0x8110);
+	unsigned int i;
 
-	set_room(t, 0);
 	DO(t, RIG_OVERRUN);
-	DO(t, RIG_OVERRUN);
+	EXPECT_SENT(t, "085#1081 11..");
+	for (i = 1; i < 20; i++) {
+		pass_time(t, MS(500));
+		DO(t, RIG_OVERRUN);
+	}
 	EXPECT_VALUE(t, 0x100100, 0x11);
-	set_room(t, RIG_UNLIMITED);
-	EXPECT_SENT(t, "085#1081 11..," NO_ERROR);
-	EXPECT_COUNT(t, BUS_OVERRUNS, 3);
+	EXPECT_AFTER(t, SECONDS(1), NO_ERROR);
+	EXPECT_UPLOAD(t, 0x100300, 1);
+	EXPECT_UPLOAD(t, 0x100301, 0x8110);
+	EXPECT_COUNT(t, BUS_OVERRUNS, 20);
+
+	DO(t, RIG_OVERRUN);
+	EXPECT_SENT(t, "085#1081 11..");
+	EXPECT_ANSWER(t, RESET_COMM, BOOT_UP);
+	EXPECT_EQ(t, co_next_deadline(node_in(t)), CO_NEVER);
+}
+
+static void an_overrun_of_a_stopped_node_is_sent_later(struct kunit *t)
+{
+	receive(t, STOP);
+	DO(t, RIG_OVERRUN);
+	EXPECT_QUIET(t);
+	EXPECT_ANSWER(t, PRE_OPERATIONAL, "085#1081 11..," NO_ERROR);
+}
+
+static void the_owner_can_say_when_to_try_again(struct kunit *t)
+{
+	struct rig *rig = rig_in(t);
+	struct co_outcome outcome;
+
+	rig->refusal = CO_NEVER;
+	set_room(t, 0);
+	receive(t, "705#R");
+	co_leave(node_in(t), &outcome);
+	EXPECT(t, outcome.waits_to_send);
+	EXPECT_EQ(t, outcome.deadline, CO_NEVER);
+
+	rig->refusal = rig->now + MS(7);
+	set_room(t, 0);
+	rig->room = RIG_UNLIMITED;
+	EXPECT_AFTER(t, MS(7), "705#7F");
+	co_leave(node_in(t), &outcome);
+	EXPECT(t, !outcome.waits_to_send);
+	EXPECT_COUNT(t, TX_DEFERRED, 1);
 }
 
 static void error_passive_lasts_until_it_is_left(struct kunit *t)
@@ -228,7 +264,9 @@ static struct kunit_case bus_cases[] = {
 	KUNIT_CASE(a_full_interface_is_tried_ever_less_often),
 	KUNIT_CASE(block_segments_give_way_to_all_else),
 	KUNIT_CASE(block_uploads_take_turns),
-	KUNIT_CASE(an_overrun_is_sent_and_then_over),
+	KUNIT_CASE(a_burst_of_overruns_is_one_error),
+	KUNIT_CASE(an_overrun_of_a_stopped_node_is_sent_later),
+	KUNIT_CASE(the_owner_can_say_when_to_try_again),
 	KUNIT_CASE(error_passive_lasts_until_it_is_left),
 	KUNIT_CASE(recovery_from_bus_off_is_sent),
 	KUNIT_CASE(an_interface_that_was_down_is_no_error),

@@ -365,6 +365,7 @@ static void a_momentary_error_ends_while_emcy_is_off(struct kunit *t)
 {
 	SET(t, 0x101400, INVALID | 0x85);
 	DO(t, RIG_OVERRUN);
+	pass_time(t, SECONDS(1));
 	EXPECT_UPLOAD(t, 0x100100, 0);
 	EXPECT_UPLOAD(t, 0x100301, 0x8110);
 }

@@ -13,13 +13,13 @@ bool rig_may_allocate(void)
 	return !rig_failing_allocation || --rig_failing_allocation;
 }
 
-static bool rig_send(void *owner, const struct co_frame *frame, bool bulk)
+static u64 rig_send(void *owner, const struct co_frame *frame, bool bulk)
 {
 	struct rig *rig = owner;
 
 	if (!rig->room || (bulk && rig->refuses_bulk)) {
 		rig->refused++;
-		return false;
+		return rig->refusal ?: CO_REFUSED;
 	}
 	rig_check_frame(rig, frame);
 	if (rig->room != RIG_UNLIMITED)
@@ -28,7 +28,7 @@ static bool rig_send(void *owner, const struct co_frame *frame, bool bulk)
 		rig->frames[rig->frame_count] = *frame;
 	rig->frame_count++;
 	rig->sent++;
-	return true;
+	return CO_SENT;
 }
 
 static void rig_route(void *owner, unsigned int route, bool wanted)

@@ -92,6 +92,7 @@ struct rig {
 	u64 now;
 	u64 utc_offset_ms;
 	u32 room;
+	u64 refusal;		/* what to answer when there is no room, if not CO_REFUSED */
 	bool refuses_bulk;
 	bool hoards_garbage;
 	u64 sent;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A bus that is slow, full, failing or off."""
+"""A bus that is slow, full or down."""
 
 import os
 import socket
@@ -12,10 +12,7 @@ import pytest
 from harness import BUILD, eds, ip, netlink, run, wait_for
 
 WORD = 0x2001
-HEARTBEAT, EMCY, TPDO = 0x705, 0x085, 0x185
-# From linux/can/error.h.
-CONTROLLER, BUS_OFF, RESTARTED = 0x04, 0x40, 0x100
-RX_OVERFLOW, TX_WARNING, TX_PASSIVE, ACTIVE = 0x01, 0x08, 0x20, 0x40
+HEARTBEAT, TPDO = 0x705, 0x185
 
 
 @pytest.fixture
@@ -50,15 +47,6 @@ def write_words(node, numbers, pause=0):
 
 def tc(words):
     run("tc", "qdisc", *words.split())
-
-
-def error_frame(wire, kind, controller=0):
-    wire.put(socket.CAN_ERR_FLAG | kind, [0, controller, 0, 0, 0, 0, 0, 0])
-
-
-def emcy(wire):
-    """The next one's code and error register."""
-    return struct.unpack_from("<HB", wire.expect(EMCY))
 
 
 def transfer(interface, size):
@@ -130,35 +118,6 @@ def test_an_interface_that_holds_frames_gets_only_four(node, wire):
     assert received == [1, 2, 3, 4, 100]
 
 
-def test_error_frames_become_emcy_codes_and_counters(node, wire):
-    error_frame(wire, CONTROLLER, TX_WARNING)
-    status = node.show()
-    assert (status["bus_state"], status["error_led"]) == ("warning", "single-flash")
-    error_frame(wire, CONTROLLER, TX_PASSIVE)
-    assert emcy(wire) == (0x8120, 0x11)
-    error_frame(wire, CONTROLLER, ACTIVE)
-    assert emcy(wire) == (0, 0)
-    error_frame(wire, CONTROLLER, RX_OVERFLOW)
-    assert (emcy(wire), emcy(wire)) == ((0x8110, 0x11), (0, 0))
-    counters = node.show()["counters"]
-    assert (counters["bus_errors"], counters["bus_overruns"]) == (4, 1)
-
-
-def test_after_bus_off_the_node_says_so_and_is_pre_operational(node, wire):
-    start(wire, 255)
-    error_frame(wire, BUS_OFF)
-    write_words(node, [1])
-    status = node.show()
-    assert (status["bus_state"], status["error_led"]) == ("bus-off", "on")
-    assert wire.drain() == []
-
-    error_frame(wire, RESTARTED)
-    assert (emcy(wire), emcy(wire)) == ((0x8140, 0x11), (0, 0))
-    wire.download(5, 0x1017, 0, 2, 1000)
-    assert wire.expect(HEARTBEAT) == b"\x7f"
-    assert TPDO not in [frame.id for frame in wire.drain()]
-
-
 @pytest.mark.stock
 def test_the_node_outlasts_its_interface_going_down(sja1000, make_node, make_wire, file):
     wire = make_wire("can1")
@@ -216,7 +175,7 @@ def test_any_led_can_show_the_run_and_error_patterns(node, wire, lamp):
 
     (lamp / "trigger").write_text("canopen0:error")
     stays(0)
-    error_frame(wire, BUS_OFF)
+    netlink.set_link("vcan0", up=False)
     stays(1)
 
     node.down()

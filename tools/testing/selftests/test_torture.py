@@ -8,7 +8,6 @@ import itertools
 import mmap
 import os
 import random
-import socket
 import struct
 import subprocess
 import threading
@@ -23,7 +22,6 @@ from harness.netlink import attribute, number
 FULL = os.environ.get("TORTURE") == "full"
 TORTURE = BUILD / "tests/torture"
 IOC_SET_FILTER, IOC_SET_IMAGE = 0x4020C304, 0xC040C305
-BUS_RESTARTED = socket.CAN_ERR_FLAG | 0x100
 
 pytestmark = pytest.mark.timeout(0 if FULL else 600)
 
@@ -49,7 +47,6 @@ def file(tmp_path):
 
 def answers_after_a_reset(interface="vcan0"):
     with Wire(interface) as wire:
-        wire.put(BUS_RESTARTED, bytes(8))
         # LSS: configure, node-ID 5, back to waiting.
         for request in ([0x04, 1], [0x11, 5], [0x04, 0]):
             wire.put(0x7E5, bytes(request).ljust(8, b"\0"))
@@ -82,7 +79,8 @@ def test_random_frames(make_node, file, flood, spawn, kernel_log):
     assert "canopen" not in kernel_log()
     counters = node.show()["counters"]
     print(counters)
-    assert all(counters[name] for name in ("syncs", "rpdos", "tpdos", "sdo_transfers", "bus_offs"))
+    assert all(counters[name] for name in ("syncs", "rpdos", "tpdos", "sdo_transfers"))
+    assert counters["bus_offs"] == 0, "the node believed an error frame from a program"
     assert answers_after_a_reset()
 
 
