@@ -412,3 +412,31 @@ def test_python_canopen_reads_the_eds(model, master):
     remote.sdo["C01 Maximum speed"].raw = 2500
     assert remote.sdo["C01 Maximum speed"].raw == 2500
     assert remote.sdo[0x20E5][3].raw == 0
+
+
+@heavy
+def test_an_rpdo_acts_at_every_nth_sync(model):
+    """8.1.2: "a PDO (rx) can be accepted for every fifth SYNC"."""
+
+    def references(*sent):
+        """Send each reference or nothing, then a SYNC. The model answers D230 after both."""
+        seen = []
+        for reference in sent:
+            if reference:
+                model.wire.put(RPDO1, struct.pack("<Bhh", 0x01, reference, 0))
+            model.wire.sync()
+            seen.append(model.read(*at("D230")))
+        return seen
+
+    model.write(0x1400, 2, 1, 5)
+    model.nmt(START)
+    assert references(100, 200, 0, 0) == [0, 0, 0, 0]
+    assert model.read(*at("E48")) == 2
+    assert references(0, 300, 0, 0, 0, 400) == [200, 200, 200, 200, 200, 400]
+    model.wait(*at("E48"), 4)
+
+    # What still waits is dropped on leaving operational, and the count starts anew.
+    assert references(500) == [400]
+    model.nmt(PRE_OPERATIONAL)
+    model.nmt(START)
+    assert references(0, 0, 0, 0, 0, 600, 0, 0, 0, 0) == [400] * 9 + [600]

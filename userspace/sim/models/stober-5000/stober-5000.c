@@ -52,6 +52,7 @@ static const int axis_parameters[] = {
 struct inverter {
 	struct memory memory;
 	struct stober_servers servers;
+	struct stober_rpdos rpdos;
 	struct canopen_batch *batch;
 	bool blank;
 	uint8_t control;
@@ -220,7 +221,9 @@ static int follow_memory(struct sim *sim, const struct canopen_event *event)
 static int handle_event(struct sim *sim, const struct canopen_event *event)
 {
 	struct inverter *inverter = sim->state;
-	int result = follow_memory(sim, event) ?: stober_bus_event(sim, &inverter->servers, event);
+	int result = follow_memory(sim, event) ?:
+		     stober_bus_event(sim, &inverter->servers, event) ?:
+		     stober_pass_writes(sim, &inverter->rpdos, event, follow_write);
 
 	if (result)
 		return result;
@@ -232,8 +235,6 @@ static int handle_event(struct sim *sim, const struct canopen_event *event)
 			inverter->cause = 0;
 		}
 		return publish(sim, 0);
-	case CANOPEN_EVENT_WRITE:
-		return follow_write(sim, event);
 	case CANOPEN_EVENT_ERROR:
 		return follow_error(sim, event);
 	case CANOPEN_EVENT_OVERFLOW:

@@ -20,6 +20,24 @@ struct stober_servers {
 	uint32_t cob_ids[2 * (STOBER_CHANNELS - 1)];
 };
 
+/* The writes of one RPDO. */
+struct stober_writes {
+	struct canopen_event events[STOBER_SLOTS];
+	unsigned int count;
+};
+
+struct stober_rpdos {
+	struct stober_writes arriving;	/* whose channel is not yet known */
+	struct stober_writes waiting[STOBER_CHANNELS];
+	uint64_t syncs;
+};
+
+/* stober-sync.c: takes every event, and gives each write to @obey once the inverter accepts it. */
+typedef int stober_obey(struct sim *sim, const struct canopen_event *write);
+
+int stober_pass_writes(struct sim *sim, struct stober_rpdos *rpdos,
+		       const struct canopen_event *event, stober_obey *obey);
+
 /* stober-bus.c: the communication objects, and the parameters that are their second address. */
 int stober_bus_start(struct sim *sim);
 int stober_bus_event(struct sim *sim, struct stober_servers *servers,
