@@ -7,8 +7,6 @@
 
 #include "sim.h"
 
-#define SIM_LINE_MAX 1024
-
 struct sim_options {
 	const struct sim_model *model;
 	const char *link;

@@ -23,7 +23,7 @@ struct loop {
 	bool booted;
 };
 
-static int64_t now_ns(void)
+int64_t sim_clock_ns(void)
 {
 	struct timespec now;
 
@@ -132,20 +132,20 @@ static int tick(struct loop *loop)
 static int wait_for_work(struct loop *loop, struct pollfd *watch, nfds_t count)
 {
 	int64_t due_ns = MIN(loop->ticked_ns + loop->sim->tick_ns, feeding_time(loop));
-	int64_t left_ns = due_ns - now_ns();
+	int64_t left_ns = due_ns - sim_clock_ns();
 	struct timespec left = {};
 
 	if (left_ns > 0)
 		left = (struct timespec){ left_ns / SIM_NS_PER_S, left_ns % SIM_NS_PER_S };
 	if (ppoll(watch, count, &left, NULL) < 0 && errno != EINTR)
 		return sim_fail("cannot wait: %s", strerror(errno));
-	loop->sim->now_ns = now_ns();
+	loop->sim->now_ns = sim_clock_ns();
 	return 0;
 }
 
 int sim_loop(struct sim *sim, const struct sim_options *options, int signals)
 {
-	struct loop loop = { sim, options, .ticked_ns = now_ns() };
+	struct loop loop = { sim, options, .ticked_ns = sim_clock_ns() };
 	int result = arm_watchdog(&loop);
 
 	while (!result && !loop.console.quit) {

@@ -12,6 +12,7 @@
 #define SIM_NS_PER_MS		1000000LL
 #define SIM_NS_PER_S		1000000000LL
 #define SIM_ARGUMENTS_MAX	15
+#define SIM_LINE_MAX		1024
 
 /**
  * struct sim - a running simulation
@@ -58,7 +59,7 @@ struct sim_command {
  * struct sim_model - a device that the simulator can play
  * @name: as the user types it
  * @summary: one short line
- * @eds: its dictionary's text, from SIM_EMBED()
+ * @eds: its dictionary's text, from SIM_EMBED(); NULL if the user must give one
  * @tolerate: the value of the link's ``tolerate`` setting, or NULL for "none"
  * @settings: further link settings, as for canopen_link_set(), or NULL
  * @tick_ms: the time between ticks; 0 for 100
@@ -108,6 +109,9 @@ struct sim_model {
 #define SIM_MODEL(model)						\
 	static const struct sim_model *const model##_registration	\
 	__attribute__((used, section("sim_models"))) = &(model)
+
+/* CLOCK_MONOTONIC at this moment. */
+int64_t sim_clock_ns(void);
 
 /* Records why something failed, and returns -EINVAL. */
 int sim_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));

@@ -6,29 +6,19 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "brake.h"
 #include "core/sim.h"
 #include "motor.h"
+#include "switches.h"
 
 #define MOVING_TICK_MS		4
 #define RESTING_TICK_MS		20
-#define LIMIT_SWITCH_DISTANCE	100000
-#define HOME_SWITCH_DISTANCE	10000
 #define MANUFACTURER_INPUTS_AT	16
-#define WITHOUT_INDEX		16
-
-/* In the order of their bits in 60FDh. */
-enum { NEGATIVE_LIMIT, POSITIVE_LIMIT, HOME, SWITCHES };
-
-static const char *const switch_names[SWITCHES] = { "negative", "positive", "home" };
-
-struct axis_switch {
-	enum { SWITCH_AUTO, SWITCH_PLACED, SWITCH_OFF, SWITCH_ON } setting;
-	double position;
-};
 
 struct axis {
 	struct motor motor;
-	struct axis_switch switches[SWITCHES];
+	struct switches switches;
+	struct brake brake;
 	uint32_t flags;
 	uint32_t inputs;
 	uint32_t outputs;
@@ -39,6 +29,7 @@ struct drive {
 	struct canopen_drive *profile;
 	struct axis axes[CANOPEN_DRIVE_AXES_MAX];
 	uint32_t flags;
+	int64_t gravity;
 	double step_time;
 	bool moving;
 };
@@ -52,43 +43,6 @@ static int64_t value_of(const struct drive *drive, unsigned int axis, uint16_t i
 	return value;
 }
 
-/* Whether a homing method is one of two, with or without the index pulse. */
-static bool is_among(int method, int first, int second)
-{
-	if (method > WITHOUT_INDEX)
-		method -= WITHOUT_INDEX;
-	return method == first || method == second;
-}
-
-/*
- * Left alone, the switches suit the homing method: the limit switches exist only for the methods
- * that seek them, so that the shaft otherwise turns without end.
- */
-static uint32_t read_switches(const struct drive *drive, unsigned int number)
-{
-	int method = value_of(drive, number, 0x6098);
-	bool seeks_limit = value_of(drive, number, 0x6061) == CANOPEN_MODE_HOMING &&
-			   is_among(method, 1, 2);
-	const int sides[SWITCHES] = { -1, 1, is_among(method, 5, 6) ? -1 : 1 };
-	const struct axis *axis = &drive->axes[number];
-	uint32_t inputs = 0;
-
-	for (int i = 0; i < SWITCHES; i++) {
-		const struct axis_switch *contact = &axis->switches[i];
-		double along = sides[i] * axis->motor.position;
-		bool on = contact->setting == SWITCH_ON;
-
-		if (contact->setting == SWITCH_PLACED)
-			on = along >= sides[i] * contact->position;
-		else if (contact->setting == SWITCH_AUTO && i == HOME)
-			on = along >= HOME_SWITCH_DISTANCE;
-		else if (contact->setting == SWITCH_AUTO)
-			on = seeks_limit && along >= LIMIT_SWITCH_DISTANCE;
-		inputs |= on << i;
-	}
-	return inputs;
-}
-
 static void sense(void *context, unsigned int number, struct canopen_drive_feedback *feedback)
 {
 	struct drive *drive = context;
@@ -100,7 +54,11 @@ static void sense(void *context, unsigned int number, struct canopen_drive_feedb
 	feedback->torque = motor->torque;
 	feedback->current = motor->torque;
 	feedback->index_position = motor->index_position;
-	feedback->inputs = read_switches(drive, number) | axis->inputs;
+	feedback->inputs = axis->inputs;
+	switches_read(&axis->switches, motor, value_of(drive, number, 0x6098),
+		      value_of(drive, number, 0x6061) == CANOPEN_MODE_HOMING, feedback);
+	if (drive->flags & CANOPEN_DRIVE_STAGED)
+		feedback->stage = brake_follow(&axis->brake, axis->brake.wanted);
 	feedback->flags = axis->flags | (motor->index ? CANOPEN_DRIVE_INDEX : 0);
 	feedback->fault = axis->fault;
 	motor->index = false;
@@ -111,7 +69,12 @@ static void demand(void *context, unsigned int number, const struct canopen_driv
 	struct drive *drive = context;
 	struct axis *axis = &drive->axes[number];
 
+	if (drive->flags & CANOPEN_DRIVE_STAGED) {
+		drive->moving |= brake_follow(&axis->brake, wanted->stage) != wanted->stage;
+		axis->motor.braked = !axis->brake.open;
+	}
 	motor_run(&axis->motor, wanted, drive->step_time);
+	switches_arm(&axis->switches, wanted);
 	axis->outputs = wanted->outputs;
 	drive->moving |= wanted->velocity || fabs(axis->motor.velocity) >= 1;
 }
@@ -127,9 +90,11 @@ static int drive_start(struct sim *sim)
 		.demand = demand,
 	};
 
-	/* What motor another file's units and limits are meant for, nobody can tell. */
-	for (int i = 0; i < CANOPEN_DRIVE_AXES_MAX; i++)
+	for (int i = 0; i < CANOPEN_DRIVE_AXES_MAX; i++) {
+		/* What motor another file's units and limits are meant for, nobody can tell. */
 		drive->axes[i].motor.ideal = sim->foreign;
+		drive->axes[i].motor.load = -drive->gravity;
+	}
 	drive->profile = canopen_drive_new(sim->device, &hardware, drive);
 	return drive->profile ? 0 : -errno;
 }
@@ -224,6 +189,19 @@ static int run_jam(struct sim *sim, char **arguments)
 	return 0;
 }
 
+static int run_stick(struct sim *sim, char **arguments)
+{
+	struct axis *axis = find_axis(sim, arguments[1]);
+	int on = parse_on_off(arguments[0]);
+
+	if (!axis || on < 0)
+		return -EINVAL;
+	if (!(((struct drive *)sim->state)->flags & CANOPEN_DRIVE_STAGED))
+		return sim_fail("there is no brake without --brake");
+	axis->brake.stuck = on;
+	return 0;
+}
+
 static int run_load(struct sim *sim, char **arguments)
 {
 	struct axis *axis = find_axis(sim, arguments[1]);
@@ -231,7 +209,7 @@ static int run_load(struct sim *sim, char **arguments)
 
 	if (!axis || sim_parse_int(arguments[0], INT16_MIN, INT16_MAX, &torque))
 		return -EINVAL;
-	axis->motor.load = torque;
+	axis->motor.load = torque - ((struct drive *)sim->state)->gravity;
 	return 0;
 }
 
@@ -246,31 +224,11 @@ static int run_inputs(struct sim *sim, char **arguments)
 	return 0;
 }
 
-static int parse_switch(const char *text, struct axis_switch *contact)
-{
-	int64_t position;
-
-	if (!strcmp(text, "auto"))
-		contact->setting = SWITCH_AUTO;
-	else if (!strcmp(text, "on") || !strcmp(text, "off"))
-		contact->setting = strcmp(text, "on") ? SWITCH_OFF : SWITCH_ON;
-	else if (!sim_parse_int(text, INT32_MIN, INT32_MAX, &position))
-		*contact = (struct axis_switch){ SWITCH_PLACED, position };
-	else
-		return sim_fail("'%s' is not on, off, auto or a position", text);
-	return 0;
-}
-
 static int run_switch(struct sim *sim, char **arguments)
 {
 	struct axis *axis = find_axis(sim, arguments[2]);
 
-	if (!axis)
-		return -EINVAL;
-	for (int i = 0; i < SWITCHES; i++)
-		if (!strcmp(arguments[0], switch_names[i]))
-			return parse_switch(arguments[1], &axis->switches[i]);
-	return sim_fail("'%s' is no switch; there are negative, positive and home", arguments[0]);
+	return axis ? switches_set(&axis->switches, arguments[0], arguments[1]) : -EINVAL;
 }
 
 static int run_status(struct sim *sim, char **arguments)
@@ -285,6 +243,8 @@ static int run_status(struct sim *sim, char **arguments)
 	printf("state %s\nposition %lld\nvelocity %lld\ntorque %lld\noutputs 0x%08x\n",
 	       canopen_drive_state_name(state), llround(axis->motor.position),
 	       llround(axis->motor.velocity), llround(axis->motor.torque), axis->outputs);
+	if (drive->flags & CANOPEN_DRIVE_STAGED)
+		printf("brake %s\n", axis->brake.open ? "open" : "closed");
 	return 0;
 }
 
@@ -293,8 +253,9 @@ static const struct sim_command drive_commands[] = {
 	{ "warning", "on|off [AXIS]", "set the statusword's warning bit", 1, 2, run_warning },
 	{ "supply", "on|off [AXIS]", "switch the power stage's supply", 1, 2, run_supply },
 	{ "jam", "on|off [AXIS]", "block the shaft", 1, 2, run_jam },
+	{ "stick", "on|off [AXIS]", "make the brake stay as it is", 1, 2, run_stick },
 	{ "load", "TORQUE [AXIS]", "pull on it; 1000 is the rated torque", 1, 2, run_load },
-	{ "switch", "NAME SETTING [AXIS]", "negative|positive|home to on|off|auto|POSITION", 2, 3,
+	{ "switch", "NAME SETTING [AXIS]", "a switch or probe to on|off|auto|POSITION", 2, 3,
 	  run_switch },
 	{ "inputs", "BITS [AXIS]", "set the upper 16 digital inputs", 1, 2, run_inputs },
 	{ "status", "[AXIS]", "print the state, and what the motor does", 0, 1, run_status },
@@ -313,7 +274,21 @@ static int set_plain_velocity(struct sim *sim, __attribute__((unused)) char **ar
 	return 0;
 }
 
+static int set_brake(struct sim *sim, __attribute__((unused)) char **arguments)
+{
+	((struct drive *)sim->state)->flags |= CANOPEN_DRIVE_STAGED;
+	return 0;
+}
+
+static int set_gravity(struct sim *sim, char **arguments)
+{
+	return sim_parse_int(arguments[0], INT16_MIN, INT16_MAX,
+			     &((struct drive *)sim->state)->gravity);
+}
+
 static const struct sim_command drive_options[] = {
+	{ "brake", NULL, "give each motor a holding brake", 0, 0, set_brake },
+	{ "gravity", "TORQUE", "pull each axis down with this torque", 1, 1, set_gravity },
 	{ "following-fault", NULL, "make a following error a fault", 0, 0, set_following_fault },
 	{ "plain-velocity", NULL, "run velocity mode on 000Fh", 0, 0, set_plain_velocity },
 	{}

@@ -16,6 +16,18 @@ static double limit(double value, double most)
 	return fmax(fmin(value, most), -most);
 }
 
+static bool is_held(const struct motor *motor)
+{
+	return motor->jammed || motor->braked;
+}
+
+/* The demand's limits on the torque are not the same both ways. */
+static double limit_torque(double torque, const struct canopen_drive_demand *demand)
+{
+	torque = fmax(fmin(torque, demand->max_positive_torque), -demand->max_negative_torque);
+	return limit(torque, demand->max_current);
+}
+
 /* The torque that holds the present velocity. */
 static double resistance(const struct motor *motor)
 {
@@ -41,15 +53,15 @@ static double control(const struct motor *motor, const struct canopen_drive_dema
 	case CANOPEN_CONTROL_OFF:
 		return 0;
 	case CANOPEN_CONTROL_TORQUE:
-		return limit(fmax(fmin(demand->torque,
-				       torque_for(motor, demand->max_velocity, time)),
-				  torque_for(motor, -demand->max_velocity, time)), most);
+		return limit_torque(fmax(fmin(demand->torque,
+					      torque_for(motor, demand->max_velocity, time)),
+					 torque_for(motor, -demand->max_velocity, time)), demand);
 	case CANOPEN_CONTROL_POSITION:
 		/* Far from the reference, no faster than half the torque can brake. */
 		velocity = pace + limit(POSITION_GAIN * error, sqrt(most * RESPONSE * fabs(error)));
 		break;
 	}
-	return limit(torque_for(motor, velocity, time), most);
+	return limit_torque(torque_for(motor, velocity, time), demand);
 }
 
 static void accelerate(struct motor *motor, bool servo, double time)
@@ -59,7 +71,7 @@ static void accelerate(struct motor *motor, bool servo, double time)
 		     velocity * motor->velocity <= 0;
 
 	/* A servo loop works its way through static friction. */
-	motor->velocity = motor->jammed || (stuck && !servo) ? 0 : velocity;
+	motor->velocity = is_held(motor) || (stuck && !servo) ? 0 : velocity;
 	motor->position += motor->velocity * time;
 }
 
@@ -106,7 +118,7 @@ void motor_run(struct motor *motor, const struct canopen_drive_demand *demand, d
 	double from = motor->position;
 
 	time = fmin(time, LONGEST_TIME);
-	if (motor->ideal && servo && !motor->jammed)
+	if (motor->ideal && servo && !is_held(motor))
 		follow_ideally(motor, demand, time);
 	else if (time > 0)
 		simulate(motor, demand, servo, time);

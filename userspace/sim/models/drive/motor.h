@@ -17,6 +17,7 @@ struct motor {
 	double index_position;
 	bool index;		/* a pulse has passed; the reader clears it */
 	bool jammed;
+	bool braked;
 	bool ideal;		/* follows any position or velocity at once */
 };
 
