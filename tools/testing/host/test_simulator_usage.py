@@ -20,6 +20,15 @@ def test_help_names_the_models_and_their_commands():
     assert [word for word in words if f"``{word}" not in page] == ["ip"]
 
 
+@pytest.mark.parametrize(("model", "page"), [("plain", "simulator")])
+def test_the_manual_has_a_models_own_commands(model, page):
+    text = (TOP / f"Documentation/{page}.rst").read_text()
+    words = re.findall(r"^  ([-a-z]+)", sim(model, "-h").stdout, re.MULTILINE)
+    shared = re.findall(r"^  ([-a-z]+)", sim("drive", "-h").stdout, re.MULTILINE)
+    own = set(words) - set(shared)
+    assert own and [word for word in own if f"``{word}" not in text] == []
+
+
 def test_version():
     assert re.fullmatch(r"canopen-sim \d+\.\d+\.\d+\n", sim("--version").stdout)
 
@@ -29,6 +38,7 @@ def test_version():
     [
         ([], "give a model and a link"),
         (["drive"], "give a model and a link"),
+        (["plain", "canopen0"], "plain needs --eds FILE"),
         (["toaster", "canopen0"], "unknown model 'toaster'"),
         (["drive", "canopen0", "more"], "too many arguments"),
         (["drive", "canopen0", "--fast"], "unknown option '--fast'"),

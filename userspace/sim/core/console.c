@@ -92,9 +92,26 @@ const struct sim_command *sim_find_command(const struct sim_command *commands, c
 	return NULL;
 }
 
+/* Takes the next word off *@line, or returns NULL. Double quotes round a word keep its blanks. */
+static char *take_word(char **line)
+{
+	char *word = *line + strspn(*line, BLANKS);
+	char *end = *word == '"' ? strchr(word + 1, '"') : NULL;
+
+	if (!*word)
+		return NULL;
+	if (end)
+		word++;
+	else
+		end = word + strcspn(word, BLANKS);
+	*line = *end ? end + 1 : end;
+	*end = '\0';
+	return word;
+}
+
 static int run_command(struct sim *sim, struct sim_console *console, char *line)
 {
-	const char *name = strtok_r(line, BLANKS, &line);
+	const char *name = take_word(&line);
 	char *arguments[SIM_ARGUMENTS_MAX + 1];
 	const struct sim_command *command;
 	unsigned int count;
@@ -106,7 +123,7 @@ static int run_command(struct sim *sim, struct sim_console *console, char *line)
 	if (!command)
 		return sim_fail("unknown command '%s'; try help", name);
 	for (count = 0; count < ARRAY_SIZE(arguments); count++) {
-		arguments[count] = strtok_r(NULL, BLANKS, &line);
+		arguments[count] = take_word(&line);
 		if (!arguments[count])
 			break;
 	}

@@ -66,8 +66,12 @@ static void print_help(const struct sim_model *model)
 {
 	printf("Usage: canopen-sim %s DEV [OPTION...]\n\n", model ? model->name : "MODEL");
 	if (model) {
-		printf("Plays %s.\nIts EDS for masters is %s/%s.eds.\n\n", model->summary,
-		       CANOPEN_DATADIR, model->name);
+		printf("Plays %s.\n", model->summary);
+		if (model->eds)
+			printf("Its EDS for masters is %s/%s.eds.\n\n", CANOPEN_DATADIR,
+			       model->name);
+		else
+			puts("It needs --eds FILE.\n");
 		puts("Commands on standard input:");
 		sim_console_help(model);
 	} else {
@@ -137,9 +141,14 @@ static bool parse(struct cli_parser *parser, struct sim_options *options)
 		if (parser->is_option ? take_option(options, parser) :
 					take_argument(options, parser->word))
 			return false;
-	if (parser->help || parser->version || options->link)
+	if (parser->help || parser->version)
 		return true;
-	cli_warn("give a model and a link");
+	if (!options->link)
+		cli_warn("give a model and a link");
+	else if (!options->model->eds && !options->eds)
+		cli_warn("%s needs --eds FILE", options->model->name);
+	else
+		return true;
 	return false;
 }
 

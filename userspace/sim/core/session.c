@@ -55,14 +55,8 @@ static int apply_settings(const struct sim_options *options)
 	       model->settings ? canopen_link_set(options->link, model->settings) : 0;
 }
 
-static int start(struct sim *sim, const struct sim_options *options)
+static int switch_on(struct sim *sim, const struct sim_options *options)
 {
-	const struct sim_model *model = sim->model;
-	int result;
-
-	result = model->start ? model->start(sim) : 0;
-	if (result < 0)
-		return result;
 	/* A page fault would cost cycles. Without the right to lock, the model still works. */
 	mlockall(MCL_CURRENT);
 	/* Arming ends an earlier trip, under which the boot-up frame would not be held. */
@@ -85,14 +79,22 @@ static int run(const struct sim_options *options, const struct canopen_dictionar
 		.state = options->state,
 		.tick_ns = (model->tick_ms ?: DEFAULT_TICK_MS) * SIM_NS_PER_MS,
 	};
+	bool unsuited = false;
 	int result;
 
 	sim.device = canopen_open(sim.link, 0);
-	result = sim.device ? start(&sim, options) : -errno;
+	result = sim.device ? 0 : -errno;
+	if (!result && model->start) {
+		result = model->start(&sim);
+		unsuited = result < 0 && sim.foreign && model->eds;
+	}
+	result = result < 0 ? result : switch_on(&sim, options);
 	*started = !result;
 	result = result ?: sim_loop(&sim, options, signals);
 	if (result)
 		sim_report(stderr, "canopen-sim");
+	if (unsuited)
+		fputs("Try another model. 'canopen-sim plain' plays any file.\n", stderr);
 	if (sim.device && model->stop)
 		model->stop(&sim);
 	/* After a failure the watchdog stays armed, so that closing tells the bus. */

@@ -10,6 +10,8 @@
 #define FILTER_DEFAULT_MS	5
 #define FILTER_MAX_MS		4000
 #define IDLE_TICK_NS		SIM_NS_PER_S
+#define PROFILE_IO		401
+#define SEVERAL_PROFILES	0xffff	/* in the upper half of 1000h */
 
 struct module {
 	struct terminals terminals;
@@ -70,6 +72,19 @@ static bool chooses_filters(const struct canopen_dictionary *dictionary)
 	return false;
 }
 
+/* Other profiles use the same indices, so such a file may start although it has no I/O. */
+static void warn_of_other_profile(struct sim *sim)
+{
+	uint64_t type = 0;
+	unsigned int profile;
+
+	canopen_read_uint(sim->device, CANOPEN_KEY(CANOPEN_INDEX_DEVICE_TYPE, 0), &type);
+	profile = (uint16_t)type;
+	if (profile && profile != PROFILE_IO && type >> 16 != SEVERAL_PROFILES)
+		cli_warn("the file declares profile %u, not 401; %s", profile,
+			 "'canopen-sim plain' plays it without a profile");
+}
+
 static int start(struct sim *sim)
 {
 	struct module *module = sim->state;
@@ -79,10 +94,14 @@ static int start(struct sim *sim)
 		.sense = sense,
 		.demand = demand,
 	};
+	int result;
 
 	if (!module->has_filter_ms && chooses_filters(sim->dictionary))
 		module->filter_ms = FILTER_DEFAULT_MS;
-	return terminals_start(sim, &hardware);
+	result = terminals_start(sim, &hardware);
+	if (!result)
+		warn_of_other_profile(sim);
+	return result;
 }
 
 static int handle_event(struct sim *sim, const struct canopen_event *event)
