@@ -82,6 +82,18 @@ def timed(module):
 
 
 @pytest.fixture
+def mcp251x(timed):
+    """The kernel's mcp251x driver on the timed wire, up at 125 kbit/s with restart-ms 100."""
+    return timed.add_mcp251x(125_000, restart_ms=100)
+
+
+@pytest.fixture
+def slcan(timed):
+    """The kernel's slcan driver on the timed wire, up at 125 kbit/s."""
+    return timed.add_slcan(125_000)
+
+
+@pytest.fixture
 def make_node(vcan):
     """make_node(node_id, eds=None, up=True, interface=vcan): canopen0, canopen1 and so on."""
     numbers = itertools.count()

@@ -20,6 +20,7 @@
 enum echo_habit { ECHO_SENT, ECHO_EARLY, ECHO_CORE, ECHO_NEVER };
 enum bus_off_habit { BUS_OFF_STANDARD, BUS_OFF_HEALS, BUS_OFF_HEALS_WITH_RESTART_MS };
 enum recovery_habit { RECOVERY_FLAGGED, RECOVERY_EMPTY, RECOVERY_SILENT, RECOVERY_NEVER };
+enum overflow_counter { COUNTER_OVER, COUNTER_FIFO };
 
 /* Each is a file in the port's folder. Documentation/timed-wire.rst says what they mean. */
 struct habits {
@@ -35,6 +36,7 @@ struct habits {
 	u32 state_reports;
 	u32 counter_reports;
 	u32 overflow_reports;
+	u32 overflow_counter;
 	u32 arbitration_reports;
 	u32 restart;
 	u32 fd;

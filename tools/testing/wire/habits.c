@@ -50,7 +50,9 @@ static void apply(struct wire_port *port, ktime_t now)
 	else
 		can->dev->flags |= IFF_ECHO;
 
-	/* A restart that is already scheduled would call the function without checking for it. */
+	/* In older kernels, a scheduled restart calls do_set_mode even if it is NULL. */
+	if (!habits->restart && !(can->dev->flags & IFF_UP))
+		can->restart_ms = 0;
 	if (habits->restart || !can->restart_ms)
 		can->do_set_mode = habits->restart ? controller_set_mode : NULL;
 	can->clock.freq = habits->clock;
@@ -144,6 +146,7 @@ static struct kobj_attribute refused_rates_attribute = __ATTR_RW(refused_rates);
 static const char *const echoes[] = { "sent", "early", "core", "never", NULL };
 static const char *const bus_offs[] = { "standard", "heals", "heals-with-restart-ms", NULL };
 static const char *const recoveries[] = { "flagged", "empty", "silent", "never", NULL };
+static const char *const overflow_counters[] = { "over", "fifo", NULL };
 
 #define FROM_PORT(member) \
 	(offsetof(struct controller, member) - offsetof(struct controller, port))
@@ -163,6 +166,7 @@ static struct attribute *habit_files[] = {
 	HABIT(state_reports, .max = 1),
 	HABIT(counter_reports, .max = 1),
 	HABIT(overflow_reports, .max = 1),
+	HABIT(overflow_counter, .names = overflow_counters),
 	HABIT(arbitration_reports, .max = 1),
 	HABIT(restart, .max = 1, .changed = apply),
 	HABIT(fd, .max = 1, .changed = apply),

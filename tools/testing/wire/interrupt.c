@@ -72,8 +72,11 @@ static void handle_state(struct controller *controller, const struct event *even
 
 	if (!habits->state_reports && !event->needs_restart)
 		return;
-	if (recovered && habits->recovery == RECOVERY_NEVER)
-		return;
+	if (recovered && habits->recovery == RECOVERY_NEVER) {
+		state = min_t(int, controller->can.state, CAN_STATE_ERROR_WARNING);
+		tx = state;
+		recovered = false;
+	}
 	if (state == controller->can.state)
 		return;
 
@@ -98,8 +101,13 @@ static void handle_overflow(struct controller *controller)
 	struct net_device_stats *stats = &controller->can.dev->stats;
 	struct can_frame error = { .can_id = CAN_ERR_CRTL, .data[1] = CAN_ERR_CRTL_RX_OVERFLOW };
 
-	stats->rx_over_errors++;
-	stats->rx_errors++;
+	if (controller->habits.overflow_counter == COUNTER_FIFO) {
+		stats->rx_fifo_errors++;
+		stats->rx_dropped++;
+	} else {
+		stats->rx_over_errors++;
+		stats->rx_errors++;
+	}
 	if (controller->habits.overflow_reports)
 		report(controller, &error);
 }

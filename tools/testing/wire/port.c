@@ -22,6 +22,7 @@ enum can_state wire_state_of(u32 counter)
 		return CAN_STATE_ERROR_WARNING;
 	return CAN_STATE_ERROR_ACTIVE;
 }
+EXPORT_SYMBOL_GPL(wire_state_of);
 
 /* Derives the state from the counters, and tells the owner. */
 void wire_port_judge(struct wire_port *port, ktime_t at)

@@ -22,6 +22,10 @@
         ours.set(overflow=20)             # a burst of reports; likewise lose_arbitration=20
         ours.state, ours.get("tec")       # the hardware's truth, whatever the driver says
 
+        real = timed.add_mcp251x(125_000, restart_ms=100)   # the kernel's own drivers, which have
+        real = timed.add_slcan(125_000)                     # no habits to set; stock kernels only
+
+The fixtures mcp251x and slcan are those two at 125 kbit/s.
 PRESETS has the drivers that add() can imitate, and Documentation/timed-wire.rst every setting.
 A frame needs a second controller that is up to acknowledge it. Add a third if one will be cut.
 Times are nanoseconds of time.monotonic_ns(). A frame ends with its last bit, and the next can start
@@ -31,11 +35,14 @@ Outside pytest, use "with TimedWire() as timed". Its log holds log_frames frames
 
 import os
 import struct
+import subprocess
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from . import netlink
 from .commands import ip, ip_json, run, wait_for
+from .paths import BUILD
 
 US, MS = 1_000, 1_000_000
 SETTINGS = Path("/sys/kernel/canopen_wire")
@@ -63,6 +70,7 @@ DEFAULTS: dict[str, Setting] = {
     "state_reports": True,
     "counter_reports": True,
     "overflow_reports": True,
+    "overflow_counter": "over",
     "arbitration_reports": False,
     "restart": True,
     "fd": True,
@@ -239,15 +247,36 @@ class Controller:
         return Generator(self, slot)
 
 
+class SerialAdapter(Controller):
+    """The adapter obeys the driver's commands a little after the driver has sent them."""
+
+    def up(self) -> None:
+        super().up()
+        wait_for(lambda: self.state != "stopped", "the adapter to open")
+
+    def down(self) -> None:
+        super().down()
+        wait_for(lambda: self.state == "stopped", "the adapter to close")
+
+
+def load_driver(name: str) -> None:
+    if run("modprobe", name, check=False).returncode:
+        import pytest  # here, because the benchmark uses this module and starts faster without it
+
+        pytest.skip(f"this kernel has no {name} driver")
+
+
 class TimedWire:
     def __init__(self, controllers: int = 4, log_frames: int = 1 << 16) -> None:
         options = f"controllers={controllers}", f"log_frames={log_frames}"
         run("insmod", module_path("canopen_wire"), *options)
+        self.cleanup = ExitStack()
+        self.cleanup.callback(run, "rmmod", "canopen_wire")
         self.unused = [Controller(f"wire{number}") for number in range(controllers)]
         self.names = {number: f"wire{number}" for number in range(controllers)}
 
     def close(self) -> None:
-        run("rmmod", "canopen_wire")
+        self.cleanup.close()
 
     def __enter__(self) -> "TimedWire":
         return self
@@ -269,6 +298,39 @@ class TimedWire:
         controller = self.unused.pop(0)
         controller.set(**PRESETS[preset] | habits)
         controller.configure(bitrate, restart_ms, dbitrate)
+        if up:
+            controller.up()
+        return controller
+
+    def add_mcp251x(self, bitrate: int, *, restart_ms: int = 0, up: bool = True) -> Controller:
+        """The mcp251x driver on a model of its chip, which holds only two received frames."""
+        load_driver("mcp251x")
+        run("insmod", module_path("canopen_mcp2515"))
+        self.cleanup.callback(run, "rmmod", "canopen_mcp2515")
+        (interface,) = Path("/sys/bus/spi/devices/spi0.0/net").iterdir()
+        return self._adopt(Controller(interface.name, "mcp2515"), bitrate, restart_ms, up)
+
+    def add_slcan(self, bitrate: int, *, up: bool = True) -> Controller:
+        """The slcan driver, on an adapter that is a process and uses up one controller."""
+        load_driver("slcan")
+        inner = self.unused.pop()
+        inner.set(depth=3, bus_off="heals")
+        command = [str(BUILD / "tests/slcan-adapter"), inner.name]
+        adapter = self.cleanup.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE))
+        self.cleanup.callback(adapter.kill)
+        # It stands for hardware, so ordinary tasks must not hold it up.
+        policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK
+        os.sched_setscheduler(adapter.pid, policy, os.sched_param(THREAD_PRIORITY))
+        assert adapter.stdout
+        name = adapter.stdout.readline().decode().strip()
+        assert name, "the adapter did not start"
+        # Or the driver would wait a second for an adapter that is gone.
+        self.cleanup.callback(ip, f"link set {name} down", check=False)
+        return self._adopt(SerialAdapter(name, inner.name), bitrate, 0, up)
+
+    def _adopt(self, controller: Controller, bitrate: int, restart_ms: int, up: bool) -> Controller:
+        self.names[controller.get("number")] = controller.name
+        controller.configure(bitrate, restart_ms)
         if up:
             controller.up()
         return controller
