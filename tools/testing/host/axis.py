@@ -28,8 +28,8 @@ STATES = {
 INT32_MIN, INT32_MAX = -(2**31), 2**31 - 1
 IMMEDIATELY, RELATIVE, HALT, BLEND = 0x20, 0x40, 0x100, 0x200
 NEGATIVE, POSITIVE, HOME = 1, 2, 4
-PLAIN_VELOCITY, FOLLOWING_FAULT = 1, 2
-WARNING, NO_VOLTAGE, STARTING = 2, 4, 8
+PLAIN_VELOCITY, FOLLOWING_FAULT, STAGED, ABSOLUTE, HOME_READS_OFFSET = 1, 2, 4, 8, 16
+WARNING, NO_VOLTAGE, STARTING, POSITION_LOST = 2, 4, 8, 16
 # From 10,000 units/s these take 200 ms (normal), 50 ms (quick) and 10 ms (utmost) to stop.
 SETTINGS = {0x6081: 10_000, 0x6083: 100_000, 0x6084: 50_000, 0x6085: 200_000, 0x60C6: 1_000_000}
 STOPPING_DISTANCE = {1: 1000, 2: 250, 3: 50, 4: 50}
@@ -59,7 +59,8 @@ class Axis:
         )
         self.position = self.velocity = self.torque = 0.0
         self.switches = lambda position: 0
-        self.flags = self.fault = 0
+        self.flags = self.fault = self.stage = 0
+        self.latched = (0, 0)  # the probes' edges, and their position
         self.jammed = False
         self.index = None
         self.control = OFF
@@ -72,14 +73,29 @@ class Axis:
         print(f"write {key(entry):x} {value}", file=self.process.stdin)
 
     def __getitem__(self, entry):
-        return int(self.outputs[f"{key(entry):x}"])
+        return int(self.outputs.partition(f" {key(entry):x}=")[2].split(maxsplit=1)[0])
 
     def set(self, values):
         for entry, value in values.items():
             self[entry] = value
 
+    def tell(self, *words):
+        self.process.stdin.write(" ".join(map(str, words)) + "\n")
+
+    def ask(self, *words):
+        self.tell(*words)
+        self.process.stdin.flush()
+        return self.process.stdout.readline()
+
+    def accepts(self, entry, value):
+        return int(self.ask("accepts", f"{key(entry):x}", value))
+
+    def convert(self, quantity, value):
+        """The value in the master's units, and the value taken as the master's in increments."""
+        return [float(word) for word in self.ask("convert", quantity, value).split()]
+
     def lose_master(self):
-        print(f"lost {0x8130}", file=self.process.stdin)
+        self.tell("lost", 0x8130)
 
     @property
     def state(self):
@@ -93,12 +109,14 @@ class Axis:
         for _ in range(count):
             flags = self.flags | (self.index is not None)
             motor = [self.position, self.velocity, self.torque, self.index or 0]
-            inputs = [int(self.switches(self.position)), flags, self.fault]
-            print("step", time, int(sync), *motor, *inputs, file=self.process.stdin, flush=True)
-            control, *demand, outputs = (words := self.process.stdout.readline().split())[:5]
-            self.control, self.digital_outputs = int(control), int(outputs)
-            self.demand = [float(number) for number in demand]
-            self.outputs = dict(word.split("=") for word in words[5:])
+            inputs = [int(self.switches(self.position)), flags, self.fault, self.stage]
+            self.outputs = self.ask("step", time, int(sync), *motor, *inputs, *self.latched)
+            words = self.outputs.split(maxsplit=12)
+            self.demand, self.latched = [float(word) for word in words[:3]], (0, 0)
+            numbers = [int(word) for word in words[3:12]]
+            self.control, self.digital_outputs, self.asked_stage, self.probe_edges = numbers[:4]
+            self.probe_sources, self.torque_limits = numbers[4:6], numbers[6:8]
+            self.task_flags = numbers[8]
             self.follow(time)
 
     def follow(self, time):

@@ -11,7 +11,7 @@ from axis import (
 from pytest import approx
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def rig(tmp_path_factory):
     return build("drive-rig", tmp_path_factory.mktemp("rig"))
 

@@ -4,15 +4,18 @@
 import pytest
 from axis import (
     BIT12,
+    BIT13,
     CSP,
     CST,
     CSV,
+    FOLLOWING_FAULT,
     HM,
     INT32_MAX,
     INT32_MIN,
     IP,
     LIMITED,
     POSITION,
+    POSITIVE,
     PP,
     REACHED,
     TORQUE,
@@ -158,3 +161,26 @@ def test_digital_outputs_are_masked(axis):
     axis.set({(0x60FE, 1): 0x30001, (0x60FE, 2): 0x10001})
     axis.step()
     assert axis.digital_outputs == 0x10001
+
+
+@pytest.mark.parametrize("flags", [0, FOLLOWING_FAULT])
+@pytest.mark.parametrize("mode", [CSP, IP])
+@pytest.mark.parametrize("limit", [{0x607F: 20_000}, {0x60C5: 1000}, {(0x607D, 2): 50}, "switch"])
+def test_the_following_error_counts_from_the_masters_target(make_axis, flags, mode, limit):
+    axis = make_axis(flags=flags)
+    axis.set({0x6065: 4096})
+    if limit == "switch":
+        axis.switches = lambda position: POSITIVE
+    else:
+        axis.set(limit)
+    axis.enable(mode)
+    axis.command(0x1F)
+    axis.set({0x607A: 1_000_000, (0x60C1, 1): 1_000_000})
+    axis.step(3, sync=True)
+    assert axis[0x60F4] == approx(1_000_000, abs=60)
+    if flags:
+        axis.until(lambda: axis.state == "fault")
+        # A quick stop from 20,000 units/s takes 1000 units.
+        assert axis[0x603F] == 0x8611 and axis.position < 1100
+    else:
+        assert axis.bits(BIT13)

@@ -176,3 +176,28 @@ def test_an_unsupported_mode_is_not_taken(make_axis):
     axis[0x6060] = 0
     axis.step()
     assert (axis[0x6061], axis.state) == (0, "enabled")
+
+
+@pytest.mark.parametrize("steps_between", [0, 10, 300])
+def test_a_returning_master_finds_the_motor_stopped_and_no_fault(running, steps_between):
+    running.lose_master()
+    running.step(steps_between)
+    running.tell("returned")
+    start = running.position
+    running.step(100)
+    assert (running.state, running[0x603F], running.control) == ("disabled", 0, OFF)
+    assert steps_between or running.position - start == approx(250)
+
+
+@pytest.mark.parametrize(
+    "order", ["fault lost returned", "lost fault returned", "lost returned fault"]
+)
+def test_any_other_fault_outlasts_the_masters_return(running, order):
+    for event in order.split():
+        running.fault = 0x2310 if event == "fault" else 0
+        if event != "fault":
+            running.tell(event, *[0x8130] * (event == "lost"))
+        running.step()
+    running.fault = 0
+    running.step(100)
+    assert (running.state, running[0x603F]) == ("fault", 0x2310)

@@ -16,3 +16,5 @@ def test_random_masters(tmp_path):
     assert len(reached["transitions"]) == 18 and "0" not in reached["transitions"]
     assert len(reached["moving"]) == 9 and min(map(int, reached["moving"])) > 10_000
     assert int(reached["confined"][0]) > 100_000
+    assert min(map(int, reached["smooth"] + reached["maker"] + reached["stages"])) > 10_000
+    assert min(map(int, reached["brakes"])) > 1000

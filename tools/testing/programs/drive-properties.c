@@ -5,6 +5,8 @@
  *
  * Even seeds keep their limits, which must then hold. Odd seeds also write any value to any
  * object and get any feedback; only the states, and numbers being finite, are checked then.
+ * Half of each have hardware that goes through stages, at its own pace or not at all, and half
+ * limit the jerk.
  */
 #include <float.h>
 #include <inttypes.h>
@@ -15,7 +17,8 @@
 
 #define STEPS		2000
 #define ROUNDING	0.000000001
-#define ALL_MODES	0x3ef
+#define ALL_MODES	0x103ef
+#define MAKERS_MODE	(-1)
 #define COUNT(array)	(sizeof(array) / sizeof((array)[0]))
 
 enum { NR, SOD, RDY, SO, OE, QSA, FRA, FAULT, STATES };
@@ -44,6 +47,11 @@ struct trial {
 	bool wild;
 	bool bounded;		/* the axis has software limits */
 	bool confined;		/* and could have stopped within them, ever since it was enabled */
+	bool staged;
+	bool disabled;		/* the master has disabled the voltage, and that is yet to show */
+	double closed_for;	/* since the hardware closed its brake, as it was asked to */
+	bool was_released;	/* since the power came on */
+	struct canopen_drive_order order;
 	struct canopen_drive_hardware hardware;
 	struct cia402_axis axis;
 	struct canopen_drive_feedback motor;
@@ -53,6 +61,8 @@ struct trial {
 };
 
 static unsigned long transitions_seen[COUNT(transitions)], moving_in[CIA402_MODES], confined_steps;
+static unsigned long steps_in_stage[CANOPEN_STAGE_RELEASED + 1], brakes_waited_for, powers_lost;
+static unsigned long moving_for_maker, smooth_steps;
 
 static void expect(const struct trial *trial, bool holds, const char *what)
 {
@@ -77,7 +87,7 @@ static bool one_in(struct trial *trial, uint32_t n)
 /* Every order of magnitude is as likely as any other, and the type's ends more so. */
 static int64_t any(struct trial *trial, enum cia402_object object)
 {
-	struct cia402_type type = cia402_objects[object].type;
+	struct cia402_type type = canopen_402_objects[object].type;
 	int64_t max = cia402_type_max(type), value = next(trial) & max;
 
 	if (one_in(trial, 4))
@@ -89,30 +99,59 @@ static int64_t any(struct trial *trial, enum cia402_object object)
 
 static void scramble(struct trial *trial, enum cia402_object object)
 {
-	cia402_write(&trial->axis, object, any(trial, object));
+	canopen_402_write(&trial->axis, object, any(trial, object));
+}
+
+static void maker(void *context, unsigned int axis __attribute__((unused)),
+		  const struct canopen_drive_task *task, struct canopen_drive_order *order)
+{
+	struct trial *trial = context;
+
+	expect(trial, task->mode == MAKERS_MODE && isfinite(task->position), "an odd task");
+	if (one_in(trial, 10))
+		trial->order = (struct canopen_drive_order){
+			.control = next(trial) % 4,
+			.target = any(trial, OBJ_TARGET_POSITION),
+			.velocity = any(trial, OBJ_PROFILE_VELOCITY),
+			.acceleration = any(trial, OBJ_ACCELERATION),
+			.deceleration = any(trial, OBJ_DECELERATION),
+			.status = next(trial),
+		};
+	*order = trial->order;
 }
 
 static void configure(struct trial *trial)
 {
+	static const int8_t maker_modes[] = { MAKERS_MODE, 0 };
 	static const enum cia402_object rates[] = {
 		OBJ_MAX_VELOCITY, OBJ_MAX_ACCELERATION, OBJ_MAX_DECELERATION, OBJ_MAX_TORQUE,
 		OBJ_QUICK_DECELERATION, OBJ_PROFILE_VELOCITY, OBJ_SEARCH_SPEED, OBJ_APPROACH_SPEED,
+		OBJ_POSITIVE_TORQUE, OBJ_NEGATIVE_TORQUE,
 	};
 	struct cia402_axis *axis = &trial->axis;
 	int64_t a = any(trial, OBJ_LIMIT_MIN), b = any(trial, OBJ_LIMIT_MAX);
 
-	trial->hardware.flags = next(trial) % 4;
-	cia402_init(axis, &(struct cia402_setup){ &trial->hardware, trial, 0, ALL_MODES });
+	trial->hardware = (struct canopen_drive_hardware){
+		.flags = next(trial) % 4 | (trial->staged ? CANOPEN_DRIVE_STAGED : 0),
+		.maker = maker,
+		.maker_modes = maker_modes,
+		.release_ms = next(trial) % 20,
+		.apply_ms = next(trial) % 200,
+		.timeout_ms = 300,
+	};
+	canopen_402_init(axis, &(struct cia402_setup){ &trial->hardware, trial, 0, ALL_MODES });
 	for (size_t i = 0; i < COUNT(rates); i++)
-		cia402_write(axis, rates[i], any(trial, rates[i]) ?: 1);
-	cia402_write(axis, OBJ_POLARITY, next(trial) & 0xc0);
-	cia402_write(axis, OBJ_BUFFER_SIZE, next(trial) % 20);
+		canopen_402_write(axis, rates[i], any(trial, rates[i]) ?: 1);
+	canopen_402_write(axis, OBJ_RAMP_SHAPE,
+			  trial->seed & 4 ? SHAPE_JERK_LIMITED : SHAPE_LINEAR);
+	canopen_402_write(axis, OBJ_POLARITY, next(trial) & 0xc0);
+	canopen_402_write(axis, OBJ_BUFFER_SIZE, next(trial) % 20);
 	trial->motor.position = any(trial, OBJ_TARGET_POSITION);
 	trial->bounded = one_in(trial, 2) && a != b && llabs(a - b) < INT32_MAX;
 	if (!trial->bounded)
 		return;
-	cia402_write(axis, OBJ_LIMIT_MIN, a < b ? a : b);
-	cia402_write(axis, OBJ_LIMIT_MAX, a < b ? b : a);
+	canopen_402_write(axis, OBJ_LIMIT_MIN, a < b ? a : b);
+	canopen_402_write(axis, OBJ_LIMIT_MAX, a < b ? b : a);
 	trial->motor.position = one_in(trial, 2) ? (a + b) / 2 : a;
 	if (axis->value[OBJ_POLARITY] & 0x80)
 		trial->motor.position = -trial->motor.position;
@@ -122,7 +161,7 @@ static uint16_t any_controlword(struct trial *trial)
 {
 	uint16_t mode_bits = next(trial) & (one_in(trial, 8) ? 0x370 : 0x270);
 
-	if (one_in(trial, trial->state == OE ? 12 : 3))
+	if (one_in(trial, trial->state == OE || trial->axis.stages.busy ? 12 : 3))
 		return next(trial);
 	if (trial->state == FAULT)
 		return ~trial->controlword & 0x80;
@@ -137,28 +176,42 @@ static void play_master(struct trial *trial)
 		OBJ_TORQUE_OFFSET, OBJ_PROFILE_VELOCITY, OBJ_END_VELOCITY, OBJ_ACCELERATION,
 		OBJ_DECELERATION, OBJ_TORQUE_SLOPE, OBJ_HOMING_ACCELERATION, OBJ_VL_ACCELERATION,
 		OBJ_VL_ACCELERATION_TIME, OBJ_VL_MIN, OBJ_POSITIONING_OPTION, OBJ_PERIOD,
+		OBJ_JERK, OBJ_PROBE_FUNCTION,
 	};
 	struct cia402_axis *axis = &trial->axis;
-	int mode = next(trial) % 12;
+	int mode = (int)(next(trial) % 13) - 1;
 
 	if (one_in(trial, trial->state == OE ? 12 : 2))
-		cia402_write(axis, OBJ_CONTROLWORD, any_controlword(trial));
+		canopen_402_write(axis, OBJ_CONTROLWORD, any_controlword(trial));
 	/* Homing would move the limits. */
 	if (one_in(trial, 60) && !(trial->bounded && mode == CANOPEN_MODE_HOMING))
-		cia402_write(axis, OBJ_MODE, mode);
+		canopen_402_write(axis, OBJ_MODE, mode);
 	if (one_in(trial, 2))
 		scramble(trial, commands[next(trial) % COUNT(commands)]);
 	if (one_in(trial, 20))
-		cia402_write(axis, OBJ_HOMING_METHOD, next(trial) % 38);
+		canopen_402_write(axis, OBJ_HOMING_METHOD, next(trial) % 38);
 	if (one_in(trial, 30))
-		cia402_write(axis, OBJ_QUICK_STOP_OPTION + next(trial) % 5, next(trial) % 10);
+		canopen_402_write(axis, OBJ_QUICK_STOP_OPTION + next(trial) % 5, next(trial) % 10);
 	if (one_in(trial, 500)) {
-		cia402_write(axis, OBJ_ABORT_OPTION, next(trial) % 5);
-		cia402_connection_lost(axis, 0x8130);
+		canopen_402_write(axis, OBJ_ABORT_OPTION, next(trial) % 5);
+		canopen_402_connection_lost(axis, 0x8130);
 	}
 	if (trial->wild && one_in(trial, 3))
 		scramble(trial, next(trial) % CIA402_INPUTS);
 	axis->sync = one_in(trial, 2);
+}
+
+/* The hardware takes a few steps for a stage. Now and then it hangs, or its power fails. */
+static void play_stages(struct trial *trial)
+{
+	struct canopen_drive_feedback *motor = &trial->motor;
+
+	if (trial->step % 500 < 480 && !one_in(trial, 3))
+		motor->stage = trial->demand.stage;
+	if (one_in(trial, 500))
+		motor->stage = next(trial) % (motor->stage + 1);
+	if (one_in(trial, 1000))
+		motor->flags |= CANOPEN_DRIVE_NO_VOLTAGE;
 }
 
 /* The motor is perfect, but for its switches and faults. */
@@ -184,6 +237,10 @@ static void play_motor(struct trial *trial, double time, double last_velocity)
 	motor->index_position = motor->position;
 	motor->flags = one_in(trial, 20) ? CANOPEN_DRIVE_INDEX : 0;
 	motor->fault = one_in(trial, motor->fault ? 2 : 1000) ? 0x2310 : 0;
+	motor->probe_edges = next(trial) & 0xf;
+	motor->probe_position[next(trial) % 4] = motor->position;
+	if (trial->staged)
+		play_stages(trial);
 	if (trial->wild && one_in(trial, 200)) {
 		*(one_in(trial, 2) ? &motor->position : &motor->velocity) =
 			absurd[next(trial) % COUNT(absurd)];
@@ -199,8 +256,11 @@ static void check_transition(struct trial *trial, uint16_t controlword, int stat
 	bool legal = state == FRA && trial->state != FAULT;
 
 	for (size_t i = 0; !legal && i < COUNT(transitions); i++) {
+		/* With stages, taking the power away may end long after its command. */
+		bool late = trial->staged && state < OE && trial->state > SOD && trial->state <= OE;
+
 		legal = transitions[i].from == trial->state && transitions[i].to == state &&
-			(controlword & transitions[i].mask) == transitions[i].value;
+			(late || (controlword & transitions[i].mask) == transitions[i].value);
 		transitions_seen[i] += legal;
 	}
 	expect(trial, legal, "an illegal transition");
@@ -211,10 +271,68 @@ static void check_transition(struct trial *trial, uint16_t controlword, int stat
 		expect(trial, quick_stop >= 5 && quick_stop <= 8, "605Ah forbids transition 16");
 }
 
+/* @before is the stage that the step before asked for. */
+static void check_stages(struct trial *trial, uint32_t before, double time)
+{
+	const struct canopen_drive_feedback *motor = &trial->motor;
+	bool has_power = motor->stage >= CANOPEN_STAGE_POWERED &&
+			 !(motor->flags & CANOPEN_DRIVE_NO_VOLTAGE);
+	bool holds = trial->demand.control != CANOPEN_CONTROL_OFF;
+	uint32_t stage = trial->demand.stage;
+
+	if (before != CANOPEN_STAGE_POWERED || motor->stage == CANOPEN_STAGE_RELEASED)
+		trial->closed_for = -1;
+	else
+		trial->closed_for = trial->closed_for < 0 ? 0 : trial->closed_for + time;
+
+	expect(trial, stage != CANOPEN_STAGE_RELEASED || (has_power && holds),
+	       "the brake is open without power");
+	expect(trial, stage <= before || stage == before + 1, "a stage was skipped");
+	expect(trial, !holds || stage >= CANOPEN_STAGE_POWERED, "a demand without power");
+	if (trial->was_released && has_power && !holds) {
+		expect(trial, trial->closed_for >= 0 && trial->closed_for * 1000 + 0.01 >=
+		       trial->axis.value[OBJ_APPLY_DELAY], "the load was dropped");
+		brakes_waited_for++;
+	}
+	powers_lost += trial->was_released && !has_power;
+	trial->was_released = holds && (trial->was_released || stage == CANOPEN_STAGE_RELEASED);
+	steps_in_stage[stage]++;
+}
+
+/* The power may outlast a state, but only to hold the load while the brake closes. */
+static void check_staged_state(struct trial *trial, uint16_t controlword, int state)
+{
+	static const uint32_t stage_of[STATES] = {
+		[SO] = CANOPEN_STAGE_CHARGED, [OE] = CANOPEN_STAGE_RELEASED,
+	};
+	bool released = trial->demand.stage == CANOPEN_STAGE_RELEASED;
+
+	if (state != trial->state && (state == SO || state == OE))
+		expect(trial, trial->motor.stage >= stage_of[state], "a state showed too soon");
+	if (state == NR || state == SOD || state == FAULT)
+		expect(trial, trial->demand.stage == CANOPEN_STAGE_OFF, "power in a state without");
+	expect(trial, (controlword & 0x82) || !released || state == FRA,
+	       "disable voltage did not close the brake");
+	expect(trial, (controlword & 0x86) != 0x02 || !released || state == QSA || state == FRA,
+	       "quick stop was not obeyed");
+	trial->disabled = (trial->disabled || !(controlword & 0x82)) && state != SOD && state < FRA;
+	expect(trial, !trial->disabled || !released, "disable voltage was forgotten");
+}
+
+static void check_plain_state(struct trial *trial, uint16_t controlword, int state)
+{
+	bool powered = trial->demand.control != CANOPEN_CONTROL_OFF;
+
+	expect(trial, state == OE ? powered : !powered || state == QSA || state == FRA,
+	       "the power does not suit the state");
+	expect(trial, (controlword & 0x82) || (state != OE && state != QSA),
+	       "disable voltage was not obeyed");
+	expect(trial, (controlword & 0x86) != 0x02 || state != OE, "quick stop was not obeyed");
+}
+
 static void check_state(struct trial *trial, uint16_t controlword)
 {
 	const int64_t *value = trial->axis.value;
-	bool powered = trial->demand.control != CANOPEN_CONTROL_OFF;
 	uint16_t statusword = value[OBJ_STATUSWORD];
 	int state = 0;
 
@@ -223,11 +341,10 @@ static void check_state(struct trial *trial, uint16_t controlword)
 	expect(trial, state < STATES, "a statusword of no state");
 	if (state != trial->state)
 		check_transition(trial, controlword, state);
-	expect(trial, state == OE ? powered : !powered || state == QSA || state == FRA,
-	       "the power does not suit the state");
-	expect(trial, (controlword & 0x82) || (state != OE && state != QSA),
-	       "disable voltage was not obeyed");
-	expect(trial, (controlword & 0x86) != 0x02 || state != OE, "quick stop was not obeyed");
+	if (trial->staged)
+		check_staged_state(trial, controlword, state);
+	else
+		check_plain_state(trial, controlword, state);
 	expect(trial, !trial->motor.fault || state >= FRA, "a fault was ignored");
 	expect(trial, !value[OBJ_ERROR_CODE] == (state < FRA), "603Fh does not suit the state");
 	trial->state = state;
@@ -241,8 +358,10 @@ static void check_numbers(const struct trial *trial)
 	expect(trial, isfinite(demand->position) && isfinite(demand->velocity) &&
 	       isfinite(demand->max_velocity), "the demand is no number");
 	expect(trial, fabs(demand->torque) <= trial->axis.value[OBJ_MAX_TORQUE], "too much torque");
+	expect(trial, demand->torque <= trial->axis.value[OBJ_POSITIVE_TORQUE] &&
+	       -demand->torque <= trial->axis.value[OBJ_NEGATIVE_TORQUE], "lopsided torque");
 	for (int object = CIA402_INPUTS; object < CIA402_OBJECTS; object++) {
-		struct cia402_type type = cia402_objects[object].type;
+		struct cia402_type type = canopen_402_objects[object].type;
 		int64_t value = trial->axis.value[object];
 
 		expect(trial, value >= cia402_type_min(type) && value <= cia402_type_max(type),
@@ -289,25 +408,32 @@ static void check_motion(struct trial *trial, const struct canopen_drive_feedbac
 	expect(trial, !trial->confined || within_limits(trial, now->position),
 	       "past a software limit");
 	confined_steps += trial->confined;
-	moving_in[value[OBJ_MODE_DISPLAY]] += now->velocity || now->torque;
+	smooth_steps += trial->confined && trial->axis.demand.acceleration;
+	if (value[OBJ_MODE_DISPLAY] == MAKERS_MODE)
+		moving_for_maker += now->velocity || now->torque;
+	else
+		moving_in[value[OBJ_MODE_DISPLAY]] += now->velocity || now->torque;
 }
 
 static void run_trial(uint64_t seed)
 {
 	static const double times[] = { 0, 0.000001, 0.001, 0.001, 0.0037, 0.01, 0.1, 0.1, 5 };
-	struct trial trial = { .seed = seed, .random = seed, .wild = seed % 2 };
+	struct trial trial = { .seed = seed, .random = seed, .wild = seed & 1, .staged = seed & 2 };
 
 	next(&trial);
 	configure(&trial);
 	for (; trial.step < STEPS; trial.step++) {
 		struct canopen_drive_feedback before = trial.motor;
 		double time = times[next(&trial) % COUNT(times)];
+		uint32_t stage = trial.demand.stage;
 		uint16_t controlword;
 
 		play_master(&trial);
 		controlword = trial.axis.value[OBJ_CONTROLWORD];
-		cia402_step(&trial.axis, &trial.motor, time, &trial.demand);
+		canopen_402_step(&trial.axis, &trial.motor, time, &trial.demand);
 		check_state(&trial, controlword);
+		if (trial.staged)
+			check_stages(&trial, stage, fmin(time, 0.1));
 		check_numbers(&trial);
 		play_motor(&trial, fmin(time, 0.1), before.velocity);
 		if (!trial.wild)
@@ -335,6 +461,11 @@ int main(int argc, char **argv)
 	for (int mode = 1; mode < CIA402_MODES; mode++)
 		if (ALL_MODES & CANOPEN_MODE_BIT(mode))
 			printf(" %lu", moving_in[mode]);
-	printf("\nconfined %lu\n", confined_steps);
+	printf("\nconfined %lu\nsmooth %lu\nmaker %lu\n", confined_steps, smooth_steps,
+	       moving_for_maker);
+	printf("brakes %lu %lu\nstages", brakes_waited_for, powers_lost);
+	for (size_t i = 0; i < COUNT(steps_in_stage); i++)
+		printf(" %lu", steps_in_stage[i]);
+	puts("");
 	return 0;
 }

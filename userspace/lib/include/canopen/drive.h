@@ -84,7 +84,7 @@ enum canopen_drive_mode {
  * @CANOPEN_DRIVE_WARNING: sets the statusword's warning bit
  * @CANOPEN_DRIVE_NO_VOLTAGE: the power stage has no supply, so it cannot be switched on
  * @CANOPEN_DRIVE_STARTING: the self-test is not over: the axis stays not ready to switch on
- * @CANOPEN_DRIVE_POSITION_LOST: the encoder has lost count, so the axis is no longer homed
+ * @CANOPEN_DRIVE_POSITION_LOST: the encoder lost count since the last call, so the home is void
  */
 enum canopen_drive_feedback_flags {
 	CANOPEN_DRIVE_INDEX		= 0x01,

@@ -14,19 +14,11 @@
 #define CHOICE_TIMEOUT_MS	1000
 #define INDEX_HOMING_METHODS	0x60e3
 
-/* Whether an object selects something, so that an axis may have to refuse a value. */
-bool cia402_is_choice(enum cia402_object object)
-{
-	return object == OBJ_MODE || object == OBJ_HOMING_METHOD || object == OBJ_ABORT_OPTION ||
-	       object == OBJ_PROBE_FUNCTION ||
-	       (object >= OBJ_QUICK_STOP_OPTION && object <= OBJ_FAULT_OPTION);
-}
-
 static int key_of(const struct cia402_binding *binding, enum cia402_object object)
 {
 	if (object <= OBJ_STAGE_TIMEOUT)
 		return CANOPEN_KEY(binding->timing_index, object - OBJ_RELEASE_DELAY + 1);
-	return cia402_objects[object].key + binding->key_offset;
+	return canopen_402_objects[object].key + binding->key_offset;
 }
 
 static bool has(const struct cia402_binding *binding, enum cia402_object object)
@@ -59,10 +51,10 @@ static int64_t convert(int64_t value, struct cia402_type from, struct cia402_typ
 	return clamp(value, cia402_type_min(to), cia402_type_max(to));
 }
 
-int64_t cia402_decode(const struct cia402_binding *binding, enum cia402_object object,
-		      uint64_t bits)
+int64_t canopen_402_decode(const struct cia402_binding *binding, enum cia402_object object,
+			   uint64_t bits)
 {
-	const struct cia402_definition *definition = &cia402_objects[object];
+	const struct cia402_definition *definition = &canopen_402_objects[object];
 	const struct cia402_entry *entry = &binding->entries[object];
 
 	if (!bits && definition->zero_is_unset && !entry->default_value)
@@ -88,7 +80,7 @@ static int find_entry(struct cia402_binding *binding, enum cia402_object object)
 
 	entry->type = (struct cia402_type){ info.size, kind == CANOPEN_KIND_SIGNED };
 	entry->default_value = convert(extend(entry->type, info.default_value), entry->type,
-				       cia402_objects[object].type);
+				       canopen_402_objects[object].type);
 	entry->low = cia402_type_min(entry->type);
 	entry->high = kind == CANOPEN_KIND_BOOLEAN ? 1 : cia402_type_max(entry->type);
 	if (info.flags & CANOPEN_ENTRY_LOW_LIMIT)
@@ -126,7 +118,7 @@ static int choose_modes(struct cia402_binding *binding,
 	int result;
 
 	for (int number = 1; number < CIA402_MODES; number++) {
-		const struct cia402_mode *mode = cia402_modes[number];
+		const struct cia402_mode *mode = canopen_402_modes[number];
 
 		if (!mode || !((wanted ?: ~0U) & (declared ?: ~0U) & CANOPEN_MODE_BIT(number)))
 			continue;
@@ -152,8 +144,8 @@ static int choose_modes(struct cia402_binding *binding,
 	return fail_missing(binding, needed);
 }
 
-int cia402_bind(struct cia402_binding *binding, struct canopen_device *device, unsigned int axis,
-		const struct canopen_drive_hardware *hardware)
+int canopen_402_bind(struct cia402_binding *binding, struct canopen_device *device,
+		     unsigned int axis, const struct canopen_drive_hardware *hardware)
 {
 	*binding = (struct cia402_binding){
 		.device = device,
@@ -178,13 +170,13 @@ static int next_method(const struct cia402_axis *axis, const bool *listed)
 {
 	/* As bytes, the profile's methods come before the manufacturer's. */
 	for (int byte = 1; byte <= UINT8_MAX; byte++)
-		if (!listed[byte] && cia402_homing_offers(axis, (int8_t)byte))
+		if (!listed[byte] && canopen_402_homing_offers(axis, (int8_t)byte))
 			return (int8_t)byte;
 	return 0;
 }
 
 /* The file's own entries stay where they are true, as its array may be too short for all. */
-int cia402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis)
+int canopen_402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis)
 {
 	int first = CANOPEN_KEY(INDEX_HOMING_METHODS, 1) + binding->key_offset;
 	bool listed[UINT8_MAX + 1] = {};
@@ -198,7 +190,7 @@ int cia402_list_methods(const struct cia402_binding *binding, const struct cia40
 			uint64_t bytes;
 			int result;
 
-			if (method && cia402_homing_offers(axis, method)) {
+			if (method && canopen_402_homing_offers(axis, method)) {
 				listed[(uint8_t)method] = true;
 				continue;
 			}
@@ -216,18 +208,18 @@ int cia402_list_methods(const struct cia402_binding *binding, const struct cia40
 	return 0;
 }
 
-int cia402_claim_choices(const struct cia402_binding *binding, unsigned int flags)
+int canopen_402_claim_choices(const struct cia402_binding *binding, unsigned int flags)
 {
 	int result = 0;
 
 	for (int object = 0; !result && object < CIA402_INPUTS; object++)
-		if (cia402_is_choice(object) && has(binding, object))
+		if (canopen_402_is_choice(object) && has(binding, object))
 			result = canopen_claim(binding->device, key_of(binding, object), flags,
 					       CHOICE_TIMEOUT_MS);
 	return result;
 }
 
-int cia402_load(struct cia402_binding *binding, struct cia402_axis *axis)
+int canopen_402_load(struct cia402_binding *binding, struct cia402_axis *axis)
 {
 	for (int object = 0; object < CIA402_INPUTS; object++) {
 		uint64_t bytes = 0;
@@ -239,17 +231,17 @@ int cia402_load(struct cia402_binding *binding, struct cia402_axis *axis)
 				    sizeof(bytes));
 		if (size < 0)
 			return size;
-		axis->value[object] = cia402_decode(binding, object, le64toh(bytes));
+		axis->value[object] = canopen_402_decode(binding, object, le64toh(bytes));
 	}
 	axis->rescale = true;
 	if (axis->control == CANOPEN_CONTROL_OFF)
-		cia402_scale_update(axis);
+		canopen_402_scale_update(axis);
 	binding->publish_all = true;
 	return 0;
 }
 
-unsigned int cia402_collect(struct cia402_binding *binding, const struct cia402_axis *axis,
-			    struct canopen_value *records)
+unsigned int canopen_402_collect(struct cia402_binding *binding, const struct cia402_axis *axis,
+				 struct canopen_value *records)
 {
 	unsigned int count = 0;
 
@@ -262,11 +254,11 @@ unsigned int cia402_collect(struct cia402_binding *binding, const struct cia402_
 		if (value == *published && !binding->publish_all)
 			continue;
 		*published = value;
-		value = clamp(convert(value, cia402_objects[object].type, entry->type), entry->low,
-			      entry->high);
-		records[count++] = profile_record(cia402_objects[object].key + binding->key_offset,
-						  entry->type.size,
-						  low_bits(entry->type, value), 0);
+		value = clamp(convert(value, canopen_402_objects[object].type, entry->type),
+			      entry->low, entry->high);
+		records[count++] =
+			profile_record(canopen_402_objects[object].key + binding->key_offset,
+				       entry->type.size, low_bits(entry->type, value), 0);
 	}
 	binding->publish_all = false;
 	return count;

@@ -27,26 +27,24 @@ struct cia402_binding {
 };
 
 /* Finds the objects of an axis, and which of the hardware's modes they allow. */
-int cia402_bind(struct cia402_binding *binding, struct canopen_device *device, unsigned int axis,
-		const struct canopen_drive_hardware *hardware);
+int canopen_402_bind(struct cia402_binding *binding, struct canopen_device *device,
+		     unsigned int axis, const struct canopen_drive_hardware *hardware);
 
 /* Writes the homing methods that an axis offers to 60E3h, if the dictionary has that. */
-int cia402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis);
-
-bool cia402_is_choice(enum cia402_object object);
+int canopen_402_list_methods(const struct cia402_binding *binding, const struct cia402_axis *axis);
 
 /* With @flags 0, ends the claims. */
-int cia402_claim_choices(const struct cia402_binding *binding, unsigned int flags);
+int canopen_402_claim_choices(const struct cia402_binding *binding, unsigned int flags);
 
 /* Turns an entry's bits into the value that the profile is to have. */
-int64_t cia402_decode(const struct cia402_binding *binding, enum cia402_object object,
-		      uint64_t bits);
+int64_t canopen_402_decode(const struct cia402_binding *binding, enum cia402_object object,
+			   uint64_t bits);
 
 /* Reads every input but the controlword, which counts only when it is written. */
-int cia402_load(struct cia402_binding *binding, struct cia402_axis *axis);
+int canopen_402_load(struct cia402_binding *binding, struct cia402_axis *axis);
 
 /* Fills in a record for each output that has changed, and returns how many. */
-unsigned int cia402_collect(struct cia402_binding *binding, const struct cia402_axis *axis,
-			    struct canopen_value *records);
+unsigned int canopen_402_collect(struct cia402_binding *binding, const struct cia402_axis *axis,
+				 struct canopen_value *records);
 
 #endif

@@ -23,8 +23,8 @@ static int key_of(const struct cia402_home_record *record, unsigned int entry)
 	return CANOPEN_KEY(record->index, entry + 1);
 }
 
-int cia402_home_bind(struct cia402_home_record *record, struct canopen_device *device,
-		     uint16_t index)
+int canopen_402_home_bind(struct cia402_home_record *record, struct canopen_device *device,
+			  uint16_t index)
 {
 	*record = (struct cia402_home_record){ .device = device, .index = index };
 	for (unsigned int entry = 0; entry < ENTRIES; entry++) {
@@ -41,7 +41,7 @@ int cia402_home_bind(struct cia402_home_record *record, struct canopen_device *d
 	return 0;
 }
 
-int cia402_home_load(const struct cia402_home_record *record, struct cia402_axis *axis)
+int canopen_402_home_load(const struct cia402_home_record *record, struct cia402_axis *axis)
 {
 	struct cia402_home *home = &axis->home;
 	int64_t known, reads;
@@ -58,7 +58,7 @@ int cia402_home_load(const struct cia402_home_record *record, struct cia402_axis
 
 	if (!home->settled) {
 		if (known && fabs(position) < CIA402_LARGEST_READING)
-			cia402_restore_home(axis, position, reads);
+			canopen_402_restore_home(axis, position, reads);
 	} else if (home->known ? !known || position != home->position || reads != home->reads :
 				 known) {
 		home->keeping = HOME_CHANGED;
@@ -75,7 +75,7 @@ static int write_record(const struct cia402_home_record *record, const struct ci
 	       canopen_write_int(record->device, key_of(record, KNOWN), home->known);
 }
 
-int cia402_home_save(const struct cia402_home_record *record, struct cia402_axis *axis)
+int canopen_402_home_save(const struct cia402_home_record *record, struct cia402_axis *axis)
 {
 	const int keys[] = {
 		key_of(record, KNOWN), key_of(record, POSITION), key_of(record, READS)

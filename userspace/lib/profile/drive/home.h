@@ -10,13 +10,13 @@ struct cia402_home_record {
 	uint16_t index;		/* 0 if the dictionary has no such record */
 };
 
-int cia402_home_bind(struct cia402_home_record *record, struct canopen_device *device,
-		     uint16_t index);
+int canopen_402_home_bind(struct cia402_home_record *record, struct canopen_device *device,
+			  uint16_t index);
 
 /* Call it when the dictionary has its stored values. */
-int cia402_home_load(const struct cia402_home_record *record, struct cia402_axis *axis);
+int canopen_402_home_load(const struct cia402_home_record *record, struct cia402_axis *axis);
 
 /* Call it after each step while the axis's home is not kept. It does not wait. */
-int cia402_home_save(const struct cia402_home_record *record, struct cia402_axis *axis);
+int canopen_402_home_save(const struct cia402_home_record *record, struct cia402_axis *axis);
 
 #endif

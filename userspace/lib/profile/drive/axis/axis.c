@@ -6,19 +6,7 @@
 
 #define EMCY_SENSOR		0x7300
 
-const struct cia402_mode *const cia402_modes[CIA402_MODES] = {
-	[CANOPEN_MODE_PROFILE_POSITION]		= &cia402_pp,
-	[CANOPEN_MODE_VELOCITY]			= &cia402_vl,
-	[CANOPEN_MODE_PROFILE_VELOCITY]		= &cia402_pv,
-	[CANOPEN_MODE_PROFILE_TORQUE]		= &cia402_tq,
-	[CANOPEN_MODE_HOMING]			= &cia402_hm,
-	[CANOPEN_MODE_INTERPOLATED_POSITION]	= &cia402_ip,
-	[CANOPEN_MODE_CYCLIC_POSITION]		= &cia402_csp,
-	[CANOPEN_MODE_CYCLIC_VELOCITY]		= &cia402_csv,
-	[CANOPEN_MODE_CYCLIC_TORQUE]		= &cia402_cst,
-};
-
-void cia402_init(struct cia402_axis *axis, const struct cia402_setup *setup)
+void canopen_402_init(struct cia402_axis *axis, const struct cia402_setup *setup)
 {
 	const struct canopen_drive_hardware *hardware = setup->hardware;
 
@@ -30,21 +18,21 @@ void cia402_init(struct cia402_axis *axis, const struct cia402_setup *setup)
 		.since_sync = INFINITY,
 	};
 	for (int object = 0; object < CIA402_OBJECTS; object++)
-		axis->value[object] = cia402_objects[object].fallback;
+		axis->value[object] = canopen_402_objects[object].fallback;
 	axis->value[OBJ_SUPPORTED_MODES] = setup->modes;
 	axis->value[OBJ_RELEASE_DELAY] = hardware->release_ms;
 	axis->value[OBJ_APPLY_DELAY] = hardware->apply_ms;
 	if (hardware->timeout_ms)
 		axis->value[OBJ_STAGE_TIMEOUT] = hardware->timeout_ms;
-	cia402_scale_update(axis);
+	canopen_402_scale_update(axis);
 }
 
 /* As at power-on, but an absolute encoder keeps its home, and a load is held until it is safe. */
-void cia402_reset(struct cia402_axis *axis)
+void canopen_402_reset(struct cia402_axis *axis)
 {
 	const struct cia402_axis old = *axis;
 
-	cia402_init(axis, &old.setup);
+	canopen_402_init(axis, &old.setup);
 	if (axis->flags & CANOPEN_DRIVE_ABSOLUTE) {
 		axis->home = old.home;
 		axis->homing.phase = old.home.known ? HOMING_DONE : HOMING_IDLE;
@@ -56,55 +44,16 @@ void cia402_reset(struct cia402_axis *axis)
 		axis->scale = old.scale;
 		axis->demand = old.demand;
 		axis->rescale = true;
-		for (int object = OBJ_RELEASE_DELAY; object <= OBJ_STAGE_TIMEOUT; object++)
-			axis->value[object] = old.value[object];
 	}
-	cia402_place_home(axis);
+	canopen_402_place_home(axis);
 }
 
-/* Returns NULL for a mode that the axis does not have. */
-static const struct cia402_mode *find_mode(const struct cia402_axis *axis, int64_t mode)
-{
-	if (mode < 0)
-		return cia402_find(axis->setup.hardware->maker_modes, mode) < 0 ? NULL :
-										  &cia402_makers;
-	if (mode && mode < CIA402_MODES && axis->setup.modes & CANOPEN_MODE_BIT(mode))
-		return cia402_modes[mode];
-	return NULL;
-}
-
-/* Whether the axis can do what a value selects. */
-bool cia402_accepts(const struct cia402_axis *axis, enum cia402_object object, int64_t value)
-{
-	switch (object) {
-	case OBJ_MODE:
-		return !value || find_mode(axis, value);
-	case OBJ_HOMING_METHOD:
-		return cia402_homing_offers(axis, value);
-	case OBJ_PROBE_FUNCTION:
-		return cia402_probes_accept(value);
-	case OBJ_ABORT_OPTION:
-		return value >= 0 && value <= 3;
-	case OBJ_QUICK_STOP_OPTION:
-		return value >= 0 && value <= 8;
-	case OBJ_SHUTDOWN_OPTION:
-	case OBJ_DISABLE_OPTION:
-		return value == STOP_COAST || value == STOP_RAMP;
-	case OBJ_HALT_OPTION:
-		return value >= STOP_RAMP && value <= STOP_VOLTAGE_LIMIT;
-	case OBJ_FAULT_OPTION:
-		return value >= STOP_COAST && value <= STOP_VOLTAGE_LIMIT;
-	default:
-		return true;
-	}
-}
-
-void cia402_write(struct cia402_axis *axis, enum cia402_object object, int64_t value)
+void canopen_402_write(struct cia402_axis *axis, enum cia402_object object, int64_t value)
 {
 	axis->value[object] = value;
 	axis->written[object] = true;
 	axis->rescale = true;
-	cia402_stream_written(axis, object);
+	canopen_402_stream_written(axis, object);
 }
 
 static bool plausible(const struct canopen_drive_feedback *feedback)
@@ -128,19 +77,19 @@ static void sense(struct cia402_axis *axis, const struct canopen_drive_feedback 
 		axis->feedback.stage = feedback->stage;
 	}
 	if (feedback->flags & CANOPEN_DRIVE_POSITION_LOST)
-		cia402_lose_home(axis);
+		canopen_402_lose_home(axis);
 	if (axis->control == CANOPEN_CONTROL_OFF && axis->rescale)
-		cia402_scale_update(axis);
+		canopen_402_scale_update(axis);
 	axis->actual.position = axis->feedback.position / axis->scale.increments;
 	axis->actual.velocity = axis->feedback.velocity / axis->scale.increments;
 
 	if (axis->control != CANOPEN_CONTROL_POSITION)
 		axis->demand.position = axis->actual.position;
 	if (axis->control == CANOPEN_CONTROL_OFF || axis->control == CANOPEN_CONTROL_TORQUE)
-		axis->demand.velocity = axis->actual.velocity;
+		axis->demand = axis->actual;
 	if (axis->control != CANOPEN_CONTROL_TORQUE)
 		axis->torque = axis->feedback.torque;
-	cia402_scale_follow(axis);
+	canopen_402_scale_follow(axis);
 }
 
 static void select_mode(struct cia402_axis *axis)
@@ -153,10 +102,10 @@ static void select_mode(struct cia402_axis *axis)
 		mode = axis->setup.hardware->maker_modes[0];
 	else if (!(modes & (modes - 1)))
 		mode = __builtin_ffs(modes);
-	if (mode == axis->mode || !cia402_accepts(axis, OBJ_MODE, mode))
+	if (mode == axis->mode || !canopen_402_accepts(axis, OBJ_MODE, mode))
 		return;
 	axis->mode = mode;
-	axis->behaviour = find_mode(axis, mode);
+	axis->behaviour = canopen_402_find_mode(axis, mode);
 	axis->running = false;
 }
 
@@ -166,7 +115,7 @@ static void begin_mode(struct cia402_axis *axis, const struct cia402_mode *mode)
 	axis->blending = axis->control != CANOPEN_CONTROL_OFF;
 	axis->on_target_for = -1;
 	axis->moving_for = -1;
-	if (mode != &cia402_pp)
+	if (mode != &canopen_402_pp)
 		axis->positioning.last = GOAL_STALE;
 	if (mode->enter)
 		mode->enter(axis);
@@ -179,12 +128,17 @@ static void move(struct cia402_axis *axis, double time)
 	axis->limited = false;
 	axis->velocity_feed = 0;
 	axis->torque_feed = 0;
+	axis->withheld = 0;
+	/* In profile position mode, each set-point brings its own. */
+	if (axis->mode != CANOPEN_MODE_PROFILE_POSITION)
+		canopen_402_take_jerk(axis, canopen_402_chosen_jerk(axis));
 	if (axis->stop != STOP_NONE || !mode) {
 		axis->running = false;
 		if (cia402_powered(axis))
-			cia402_brake(axis, axis->stop == STOP_NONE ? STOP_RAMP : axis->stop, time);
+			canopen_402_brake(axis, axis->stop == STOP_NONE ? STOP_RAMP : axis->stop,
+					  time);
 		else if (axis->stages.held >= CANOPEN_STAGE_POWERED)
-			cia402_brake(axis, STOP_CURRENT_LIMIT, time);
+			canopen_402_brake(axis, STOP_CURRENT_LIMIT, time);
 		else
 			axis->control = CANOPEN_CONTROL_OFF;
 		return;
@@ -196,7 +150,7 @@ static void move(struct cia402_axis *axis, double time)
 		mode->listen(axis);
 	if (cia402_commanded(axis, CW_HALT)) {
 		axis->blending = true;
-		cia402_brake(axis, cia402_halt_stop(axis), time);
+		canopen_402_brake(axis, canopen_402_halt_stop(axis), time);
 	} else {
 		mode->move(axis, time);
 	}
@@ -204,7 +158,7 @@ static void move(struct cia402_axis *axis, double time)
 
 static uint16_t mode_status(struct cia402_axis *axis, double time)
 {
-	uint16_t rest = cia402_at_rest(axis) ? SW_REACHED : 0, status;
+	uint16_t rest = canopen_402_at_rest(axis) ? SW_REACHED : 0, status;
 
 	if (axis->running) {
 		status = axis->behaviour->status(axis, time);
@@ -223,9 +177,9 @@ static uint16_t statusword(struct cia402_axis *axis, double time)
 
 	if (axis->home.keeping == HOME_NOT_STORED)
 		status |= SW_WARNING;
-	if (cia402_powered(axis) && !axis->running && !cia402_at_rest(axis))
+	if (cia402_powered(axis) && !axis->running && !canopen_402_at_rest(axis))
 		status &= ~SW_REACHED;
-	return status | cia402_state_bits(axis->state) | SW_REMOTE |
+	return status | canopen_402_state_bits(axis->state) | SW_REMOTE |
 	       (flags & CANOPEN_DRIVE_NO_VOLTAGE ? 0 : SW_VOLTAGE) |
 	       (flags & CANOPEN_DRIVE_WARNING ? SW_WARNING : 0) |
 	       (axis->limited ? SW_LIMITED : 0) | (axis->feedback.status & SW_MANUFACTURER);
@@ -233,7 +187,7 @@ static uint16_t statusword(struct cia402_axis *axis, double time)
 
 static void put(struct cia402_axis *axis, enum cia402_object object, double value)
 {
-	struct cia402_type type = cia402_objects[object].type;
+	struct cia402_type type = canopen_402_objects[object].type;
 
 	axis->value[object] = cia402_clamp(round(value), cia402_type_min(type),
 					   cia402_type_max(type));
@@ -243,32 +197,34 @@ static void report(struct cia402_axis *axis, double time)
 {
 	double velocity = axis->control == CANOPEN_CONTROL_OFF ? 0 : axis->demand.velocity;
 	double torque = axis->control == CANOPEN_CONTROL_OFF ? 0 : axis->torque;
-	double vl_unit = cia402_vl_set_point_unit(axis);
+	double vl_unit = canopen_402_vl_set_point_unit(axis);
 	const struct cia402_scale *scale = &axis->scale;
+	double unit = scale->velocity_sign * scale->velocity;
 	int64_t *value = axis->value;
 
 	value[OBJ_STATUSWORD] = statusword(axis, time);
 	value[OBJ_ERROR_CODE] = axis->fault.code;
 	value[OBJ_MODE_DISPLAY] = axis->mode;
 	value[OBJ_INPUTS] = axis->feedback.inputs;
-	value[OBJ_POSITION_DEMAND] = cia402_position_to_master(axis, axis->demand.position);
-	value[OBJ_POSITION_ACTUAL] = cia402_position_to_master(axis, axis->actual.position);
-	value[OBJ_POSITION_INCREMENTS] = cia402_position_in_increments(axis, axis->actual.position);
+	value[OBJ_POSITION_DEMAND] = canopen_402_position_to_master(axis, axis->demand.position);
+	value[OBJ_POSITION_ACTUAL] = canopen_402_position_to_master(axis, axis->actual.position);
+	value[OBJ_POSITION_INCREMENTS] =
+		canopen_402_position_in_increments(axis, axis->actual.position);
 	put(axis, OBJ_FOLLOWING_ERROR, scale->position_sign * axis->following_error);
-	put(axis, OBJ_VELOCITY_DEMAND, scale->velocity_sign * velocity);
-	put(axis, OBJ_VELOCITY_ACTUAL, scale->velocity_sign * axis->actual.velocity);
+	put(axis, OBJ_VELOCITY_DEMAND, velocity / unit);
+	put(axis, OBJ_VELOCITY_ACTUAL, axis->actual.velocity / unit);
 	put(axis, OBJ_VL_DEMAND, velocity / vl_unit);
 	put(axis, OBJ_VL_ACTUAL, axis->actual.velocity / vl_unit);
 	put(axis, OBJ_TORQUE_DEMAND, torque);
 	put(axis, OBJ_TORQUE_ACTUAL, axis->feedback.torque);
 	put(axis, OBJ_CURRENT_ACTUAL, axis->feedback.current);
 	if (value[OBJ_PROBE_FUNCTION] || value[OBJ_PROBE_STATUS])
-		cia402_probes_step(axis);
+		canopen_402_probes_step(axis);
 }
 
 static void fill_demand(const struct cia402_axis *axis, struct canopen_drive_demand *demand)
 {
-	double increments = axis->scale.increments, max_velocity = cia402_max_velocity(axis);
+	double increments = axis->scale.increments, max_velocity = canopen_402_max_velocity(axis);
 	double positive = cia402_max_torque(axis, OBJ_POSITIVE_TORQUE);
 	double negative = cia402_max_torque(axis, OBJ_NEGATIVE_TORQUE);
 	double fastest = fmax(max_velocity, fabs(axis->demand.velocity));
@@ -297,18 +253,18 @@ static void fill_demand(const struct cia402_axis *axis, struct canopen_drive_dem
 }
 
 /* After a stall the trajectory resumes, rather than leap to where it would have been. */
-void cia402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback,
-		 double time, struct canopen_drive_demand *demand)
+void canopen_402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback,
+		      double time, struct canopen_drive_demand *demand)
 {
 	time = cia402_clamp(time, 0, CIA402_LONGEST_STEP);
 	axis->since_sync = axis->sync ? 0 : axis->since_sync + time;
 
 	sense(axis, feedback);
-	cia402_supervise_following(axis, time);
-	cia402_power_step(axis, time);
+	canopen_402_supervise_following(axis, time);
+	canopen_402_power_step(axis, time);
 	select_mode(axis);
 	move(axis, time);
-	cia402_supervise_rest(axis, time);
+	canopen_402_supervise_rest(axis, time);
 	report(axis, time);
 	fill_demand(axis, demand);
 

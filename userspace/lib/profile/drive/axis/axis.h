@@ -38,6 +38,9 @@
 #define CIA402_FIRST_MAKER_BIT	16	/* in 6502h */
 #define CIA402_METHODS_MAX	64
 
+#define SHAPE_LINEAR		0	/* in 6086h */
+#define SHAPE_JERK_LIMITED	3
+
 #define EMCY_UNDERVOLTAGE	0x3220
 
 /* Ways to stop, numbered as in the option codes. */
@@ -97,6 +100,7 @@ struct cia402_scale {
 struct cia402_set_point {
 	double goal;
 	struct cia402_profile profile;
+	double jerk;
 	double end_speed;
 };
 
@@ -145,6 +149,8 @@ struct cia402_stream {
 	double target;
 	double point;		/* on the way to @goal */
 	double goal;
+	double excess;		/* by which the software limits have cut @point short */
+	double goal_excess;	/* and @goal */
 	double time_left;
 };
 
@@ -175,6 +181,8 @@ struct cia402_axis {
 	uint16_t last_controlword;
 	struct cia402_fault fault;	/* the latest, until it is reset */
 	uint16_t pending_fault;		/* one that has no lasting cause */
+	uint16_t lost_master;		/* the fault's code, while that is its only cause */
+	bool forgiven;			/* that fault is to end by itself */
 
 	int mode;
 	const struct cia402_mode *behaviour;	/* of @mode; NULL for none */
@@ -187,6 +195,8 @@ struct cia402_axis {
 	struct cia402_scale scale;
 	struct cia402_motion actual;
 	struct cia402_motion demand;
+	double jerk;			/* the limit in force, or 0 */
+	double withheld;		/* how far limits keep the demand from the master's */
 	double torque;
 	double velocity_feed;
 	double torque_feed;
@@ -225,83 +235,103 @@ struct cia402_mode {
 
 #define CIA402_MODES (CANOPEN_MODE_CYCLIC_TORQUE + 1)
 
-extern const struct cia402_mode *const cia402_modes[CIA402_MODES];
-extern const struct cia402_mode cia402_pp, cia402_vl, cia402_pv, cia402_tq, cia402_hm, cia402_ip,
-	cia402_csp, cia402_csv, cia402_cst, cia402_makers;
+extern const struct cia402_mode *const canopen_402_modes[CIA402_MODES];
+extern const struct cia402_mode canopen_402_pp, canopen_402_vl, canopen_402_pv, canopen_402_tq,
+	canopen_402_hm, canopen_402_ip, canopen_402_csp, canopen_402_csv, canopen_402_cst,
+	canopen_402_makers;
 
 /* axis.c */
-void cia402_init(struct cia402_axis *axis, const struct cia402_setup *setup);
-void cia402_reset(struct cia402_axis *axis);
-bool cia402_accepts(const struct cia402_axis *axis, enum cia402_object object, int64_t value);
-void cia402_write(struct cia402_axis *axis, enum cia402_object object, int64_t value);
-void cia402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback,
-		 double time, struct canopen_drive_demand *demand);
+void canopen_402_init(struct cia402_axis *axis, const struct cia402_setup *setup);
+void canopen_402_reset(struct cia402_axis *axis);
+void canopen_402_write(struct cia402_axis *axis, enum cia402_object object, int64_t value);
+void canopen_402_step(struct cia402_axis *axis, const struct canopen_drive_feedback *feedback,
+		      double time, struct canopen_drive_demand *demand);
+
+/* choices.c */
+const struct cia402_mode *canopen_402_find_mode(const struct cia402_axis *axis, int64_t mode);
+bool canopen_402_is_choice(enum cia402_object object);
+bool canopen_402_accepts(const struct cia402_axis *axis, enum cia402_object object, int64_t value);
 
 /* power.c */
-void cia402_power_step(struct cia402_axis *axis, double time);
-void cia402_connection_lost(struct cia402_axis *axis, uint16_t code);
-uint16_t cia402_state_bits(enum canopen_drive_state state);
-enum cia402_stop cia402_halt_stop(const struct cia402_axis *axis);
+void canopen_402_power_step(struct cia402_axis *axis, double time);
+void canopen_402_connection_lost(struct cia402_axis *axis, uint16_t code);
+void canopen_402_master_returned(struct cia402_axis *axis);
+uint16_t canopen_402_state_bits(enum canopen_drive_state state);
+enum cia402_stop canopen_402_halt_stop(const struct cia402_axis *axis);
 
 /* stages.c */
-void cia402_stages_watch(struct cia402_axis *axis, double time);
-bool cia402_stages_reach(struct cia402_axis *axis, enum canopen_drive_stage wanted);
+void canopen_402_stages_watch(struct cia402_axis *axis, double time);
+bool canopen_402_stages_reach(struct cia402_axis *axis, enum canopen_drive_stage wanted);
 
 /* probes.c */
-bool cia402_probes_accept(int64_t function);
-void cia402_probes_step(struct cia402_axis *axis);
+bool canopen_402_probes_accept(int64_t function);
+void canopen_402_probes_step(struct cia402_axis *axis);
+
+/* units.c */
+bool canopen_402_unit_known(const struct cia402_axis *axis, enum cia402_object object,
+			    uint32_t code);
+bool canopen_402_has_old_factors(const struct cia402_axis *axis);
+void canopen_402_measure_units(struct cia402_axis *axis);
 
 /* scale.c */
-void cia402_scale_update(struct cia402_axis *axis);
-void cia402_scale_set_home(struct cia402_axis *axis, double home);
-void cia402_restore_home(struct cia402_axis *axis, double position, double reads);
-void cia402_lose_home(struct cia402_axis *axis);
-void cia402_place_home(struct cia402_axis *axis);
-double cia402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value);
-double cia402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value);
-void cia402_scale_follow(struct cia402_axis *axis);
-int32_t cia402_position_to_master(const struct cia402_axis *axis, double position);
-int32_t cia402_position_in_increments(const struct cia402_axis *axis, double position);
-double cia402_position_from_master(const struct cia402_axis *axis, double target);
-double cia402_nearest_position(const struct cia402_axis *axis, double target, double near);
-bool cia402_travel(const struct cia402_axis *axis, double *low, double *high);
-double cia402_vl_unit(const struct cia402_axis *axis);
-double cia402_vl_set_point_unit(const struct cia402_axis *axis);
+void canopen_402_scale_update(struct cia402_axis *axis);
+void canopen_402_scale_set_home(struct cia402_axis *axis, double home);
+void canopen_402_restore_home(struct cia402_axis *axis, double position, double reads);
+void canopen_402_lose_home(struct cia402_axis *axis);
+void canopen_402_place_home(struct cia402_axis *axis);
+double canopen_402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value);
+double canopen_402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value);
+void canopen_402_scale_follow(struct cia402_axis *axis);
+int32_t canopen_402_position_to_master(const struct cia402_axis *axis, double position);
+int32_t canopen_402_position_in_increments(const struct cia402_axis *axis, double position);
+double canopen_402_position_from_master(const struct cia402_axis *axis, double target);
+double canopen_402_nearest_position(const struct cia402_axis *axis, double target, double near);
+bool canopen_402_way_round(const struct cia402_axis *axis, double target, double from,
+			   double *ahead, double *span);
+bool canopen_402_travel(const struct cia402_axis *axis, double *low, double *high);
+double canopen_402_vl_unit(const struct cia402_axis *axis);
+double canopen_402_vl_set_point_unit(const struct cia402_axis *axis);
 
 /* limits.c */
-double cia402_max_velocity(const struct cia402_axis *axis);
-struct cia402_profile cia402_bound(const struct cia402_axis *axis, struct cia402_profile profile);
-struct cia402_profile cia402_mode_profile(const struct cia402_axis *axis);
-struct cia402_profile cia402_utmost_profile(const struct cia402_axis *axis);
-bool cia402_clip_goal(const struct cia402_axis *axis, double *goal);
-bool cia402_at_end(const struct cia402_axis *axis, double direction);
-void cia402_advance(struct cia402_axis *axis, struct cia402_motion next,
-		    const struct cia402_profile *profile, double time);
-void cia402_run(struct cia402_axis *axis, double velocity, const struct cia402_profile *profile,
-		double time);
-void cia402_brake(struct cia402_axis *axis, enum cia402_stop stop, double time);
+double canopen_402_max_velocity(const struct cia402_axis *axis);
+struct cia402_profile canopen_402_bound(const struct cia402_axis *axis,
+					struct cia402_profile profile);
+struct cia402_profile canopen_402_mode_profile(const struct cia402_axis *axis);
+struct cia402_profile canopen_402_utmost_profile(const struct cia402_axis *axis);
+double canopen_402_chosen_jerk(const struct cia402_axis *axis);
+void canopen_402_take_jerk(struct cia402_axis *axis, double jerk);
+bool canopen_402_clip_goal(const struct cia402_axis *axis, double *goal);
+bool canopen_402_at_end(const struct cia402_axis *axis, double direction);
+void canopen_402_advance(struct cia402_axis *axis, struct cia402_motion next,
+			 const struct cia402_profile *profile, double time);
+void canopen_402_run(struct cia402_axis *axis, double velocity,
+		     const struct cia402_profile *profile, double time);
+void canopen_402_brake(struct cia402_axis *axis, enum cia402_stop stop, double time);
 
 /* supervision.c */
-bool cia402_held_for(double *held, bool condition, double time, double ms);
-void cia402_supervise_following(struct cia402_axis *axis, double time);
-void cia402_supervise_rest(struct cia402_axis *axis, double time);
-bool cia402_at_rest(const struct cia402_axis *axis);
-bool cia402_position_reached(struct cia402_axis *axis, bool arrived, double time);
+bool canopen_402_held_for(double *held, bool condition, double time, double ms);
+void canopen_402_supervise_following(struct cia402_axis *axis, double time);
+void canopen_402_supervise_rest(struct cia402_axis *axis, double time);
+bool canopen_402_at_rest(const struct cia402_axis *axis);
+bool canopen_402_position_reached(struct cia402_axis *axis, bool arrived, double time);
 
 /* homing.c */
-bool cia402_homing_knows(int64_t method);
-bool cia402_homing_offers(const struct cia402_axis *axis, int64_t method);
+bool canopen_402_homing_knows(int64_t method);
+bool canopen_402_homing_offers(const struct cia402_axis *axis, int64_t method);
+
+/* position.c */
+bool canopen_402_positioning_accepts(int64_t option);
 
 /* torque.c */
-void cia402_push(struct cia402_axis *axis, double target, double slope, double time);
+void canopen_402_push(struct cia402_axis *axis, double target, double slope, double time);
 
 /* maker.c */
-struct canopen_drive_order cia402_maker_ask(struct cia402_axis *axis, int method, double time);
-void cia402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_order *order,
-		       double speed, double time);
+struct canopen_drive_order canopen_402_maker_ask(struct cia402_axis *axis, int method, double time);
+void canopen_402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_order *order,
+			    double speed, double time);
 
 /* stream.c */
-void cia402_stream_written(struct cia402_axis *axis, enum cia402_object object);
+void canopen_402_stream_written(struct cia402_axis *axis, enum cia402_object object);
 
 static inline bool cia402_commanded(const struct cia402_axis *axis, uint16_t bit)
 {
@@ -322,6 +352,21 @@ static inline bool cia402_powered(const struct cia402_axis *axis)
 static inline bool cia402_live(const struct cia402_axis *axis)
 {
 	return cia402_powered(axis) || axis->stages.busy;
+}
+
+/* Of an object and the one after it; @otherwise while either is zero. */
+static inline double cia402_ratio(const struct cia402_axis *axis, enum cia402_object numerator,
+				  double otherwise)
+{
+	const int64_t *pair = &axis->value[numerator];
+
+	return pair[0] && pair[1] ? (double)pair[0] / pair[1] : otherwise;
+}
+
+/* A motion's speed as the master would read it, to compare with a window. */
+static inline double cia402_speed_read(const struct cia402_axis *axis, double velocity)
+{
+	return fabs(round(velocity / axis->scale.velocity));
 }
 
 /* An object in the master's unit of velocity, as a motion's. */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Trajectories with linear ramps, in closed form. */
+/* Trajectories with linear ramps, in closed form. Those with a limited jerk are in jerk.c. */
 #include "motion.h"
 
 /* Changes the velocity at a steady rate, and returns true if *@time was enough. */
@@ -31,10 +31,15 @@ static bool reach_velocity(struct cia402_motion *motion, double velocity,
 	return change_velocity(motion, velocity, profile->acceleration, time);
 }
 
-void cia402_ramp(struct cia402_motion *motion, double velocity,
-		 const struct cia402_profile *profile, double time)
+void canopen_402_ramp(struct cia402_motion *motion, double velocity,
+		      const struct cia402_profile *profile, double time)
 {
 	velocity = cia402_clamp(velocity, -profile->velocity, profile->velocity);
+	if (profile->jerk) {
+		canopen_402_jerk_ramp(motion, velocity, profile, time);
+		return;
+	}
+	motion->acceleration = 0;
 	if (reach_velocity(motion, velocity, profile, &time))
 		motion->position += velocity * time;
 }
@@ -58,12 +63,15 @@ static bool must_turn(const struct cia402_motion *motion, double goal, double en
 	       braking_distance(fabs(motion->velocity), 0, deceleration) > ahead + CIA402_SLACK;
 }
 
-bool cia402_approach(struct cia402_motion *motion, double goal, double end_speed,
-		     const struct cia402_profile *profile, double *time)
+bool canopen_402_approach(struct cia402_motion *motion, double goal, double end_speed,
+			  const struct cia402_profile *profile, double *time)
 {
 	double up = profile->acceleration, down = profile->deceleration;
 	double direction, distance, speed, peak, cruise;
 
+	if (profile->jerk)
+		return canopen_402_jerk_approach(motion, goal, end_speed, profile, time);
+	motion->acceleration = 0;
 	if (must_turn(motion, goal, end_speed, down) && !change_velocity(motion, 0, down, time))
 		return false;
 	direction = copysign(1, motion->velocity ?: goal - motion->position);
@@ -98,8 +106,8 @@ bool cia402_approach(struct cia402_motion *motion, double goal, double end_speed
 	return speed == end_speed;
 }
 
-void cia402_track(struct cia402_motion *motion, double from, double to,
-		  const struct cia402_profile *profile, double time)
+void canopen_402_track(struct cia402_motion *motion, double from, double to,
+		       const struct cia402_profile *profile, double time)
 {
 	double rate = fmin(profile->acceleration, profile->deceleration);
 	double gap = from - motion->position, half_step = rate * time / 2;
@@ -112,8 +120,9 @@ void cia402_track(struct cia402_motion *motion, double from, double to,
 	catch_up = 2 * rate * fabs(gap) /
 		   (sqrt(2 * rate * fabs(gap) + half_step * half_step) + half_step);
 	catch_up = fmin(catch_up, fabs(gap) / time);
-	cia402_ramp(&next, (to - from) / time + copysign(catch_up, gap), profile, time);
+	canopen_402_ramp(&next, (to - from) / time + copysign(catch_up, gap), profile, time);
 	motion->velocity = next.velocity;
+	motion->acceleration = 0;
 	motion->position += next.velocity * time;
 	if (fabs(motion->position - to) < CIA402_SLACK)
 		motion->position = to;

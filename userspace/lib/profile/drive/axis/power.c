@@ -48,7 +48,7 @@ const char *canopen_drive_state_name(unsigned int state)
 	return state <= CANOPEN_DRIVE_FAULT ? states[state].name : "unknown";
 }
 
-uint16_t cia402_state_bits(enum canopen_drive_state state)
+uint16_t canopen_402_state_bits(enum canopen_drive_state state)
 {
 	return states[state].bits;
 }
@@ -69,12 +69,12 @@ static enum command decode(const struct cia402_axis *axis)
 /* A code that we do not know can still come by PDO, or as a vendor's default. */
 static int64_t option(const struct cia402_axis *axis, enum cia402_object object)
 {
-	if (cia402_accepts(axis, object, axis->value[object]))
+	if (canopen_402_accepts(axis, object, axis->value[object]))
 		return axis->value[object];
-	return cia402_objects[object].fallback;
+	return canopen_402_objects[object].fallback;
 }
 
-enum cia402_stop cia402_halt_stop(const struct cia402_axis *axis)
+enum cia402_stop canopen_402_halt_stop(const struct cia402_axis *axis)
 {
 	return option(axis, OBJ_HALT_OPTION);
 }
@@ -92,7 +92,7 @@ static void switch_off(struct cia402_axis *axis, enum canopen_drive_state state)
 
 static bool stopped(const struct cia402_axis *axis)
 {
-	return axis->stop == STOP_COAST || (axis->stop != STOP_NONE && cia402_at_rest(axis));
+	return axis->stop == STOP_COAST || (axis->stop != STOP_NONE && canopen_402_at_rest(axis));
 }
 
 static void while_off(struct cia402_axis *axis, enum command command)
@@ -178,6 +178,10 @@ static bool take_fault(struct cia402_axis *axis)
 	axis->pending_fault = 0;
 	if (fault.code)
 		axis->fault = fault;
+	if (feedback->fault || axis->fault.code != axis->lost_master) {
+		axis->lost_master = 0;
+		axis->forgiven = false;
+	}
 	return fault.code;
 }
 
@@ -227,9 +231,11 @@ static void take_transition(struct cia402_axis *axis)
 			switch_off(axis, CANOPEN_DRIVE_FAULT);
 		break;
 	case CANOPEN_DRIVE_FAULT:
-		if (cause || !cia402_rose(axis, CW_FAULT_RESET))
+		if (cause || !(axis->forgiven || cia402_rose(axis, CW_FAULT_RESET)))
 			break;
 		axis->fault = (struct cia402_fault){};
+		axis->lost_master = 0;
+		axis->forgiven = false;
 		switch_off(axis, CANOPEN_DRIVE_SWITCH_ON_DISABLED);
 		break;
 	}
@@ -248,11 +254,11 @@ static void take_transition_in_stages(struct cia402_axis *axis, double time)
 	enum canopen_drive_stage wanted;
 	bool down;
 
-	cia402_stages_watch(axis, time);
+	canopen_402_stages_watch(axis, time);
 	take_transition(axis);
 	wanted = stage_of_state(axis);
 	down = axis->leaving || wanted < axis->stages.asked;
-	if (cia402_stages_reach(axis, wanted)) {
+	if (canopen_402_stages_reach(axis, wanted)) {
 		axis->leaving = false;
 		return;
 	}
@@ -264,7 +270,7 @@ static void take_transition_in_stages(struct cia402_axis *axis, double time)
 	axis->stop = STOP_COAST;
 }
 
-void cia402_power_step(struct cia402_axis *axis, double time)
+void canopen_402_power_step(struct cia402_axis *axis, double time)
 {
 	if (axis->flags & CANOPEN_DRIVE_STAGED) {
 		take_transition_in_stages(axis, time);
@@ -278,12 +284,14 @@ void cia402_power_step(struct cia402_axis *axis, double time)
  * Masters reset their nodes at start-up, so an axis without power takes no offence. The changed
  * controlword holds until the master writes one, else the old one would enable the axis again.
  */
-void cia402_connection_lost(struct cia402_axis *axis, uint16_t code)
+void canopen_402_connection_lost(struct cia402_axis *axis, uint16_t code)
 {
 	if (!cia402_live(axis))
 		return;
 	switch (option(axis, OBJ_ABORT_OPTION)) {
 	case ABORT_FAULT:
+		if (!axis->pending_fault && !axis->fault.code)
+			axis->lost_master = code;
 		axis->pending_fault = axis->pending_fault ?: axis->fault.code ?: code;
 		break;
 	case ABORT_DISABLE_VOLTAGE:
@@ -294,4 +302,13 @@ void cia402_connection_lost(struct cia402_axis *axis, uint16_t code)
 			axis->value[OBJ_CONTROLWORD] = CW_VOLTAGE;
 		break;
 	}
+}
+
+/*
+ * A master that resets communication is starting afresh, and some give up on a node that shows an
+ * error then. So a fault whose only cause was a lost master stops the motor, and then ends.
+ */
+void canopen_402_master_returned(struct cia402_axis *axis)
+{
+	axis->forgiven = axis->lost_master;
 }

@@ -20,7 +20,7 @@
 enum { SOURCE_OWN_INPUT, SOURCE_INDEX, SOURCE_OBJECT, SOURCE_RESERVED };
 enum { RISING, FALLING, EDGES };
 
-bool cia402_probes_accept(int64_t function)
+bool canopen_402_probes_accept(int64_t function)
 {
 	return FUNCTION_SOURCE(function) != SOURCE_RESERVED &&
 	       FUNCTION_SOURCE(function >> 8) != SOURCE_RESERVED;
@@ -62,7 +62,7 @@ static bool capture(struct cia402_axis *axis, unsigned int probe, unsigned int e
 	if (!(fabs(position) < CIA402_LARGEST_READING))
 		return false;
 	axis->value[OBJ_PROBE_1_RISING + slot] =
-		cia402_position_to_master(axis, position / axis->scale.increments);
+		canopen_402_position_to_master(axis, position / axis->scale.increments);
 	axis->value[OBJ_PROBE_1_RISING_COUNT + slot]++;
 	axis->value[OBJ_PROBE_1_RISING_COUNT + slot] &= UINT16_MAX;
 	return true;
@@ -90,7 +90,7 @@ static uint8_t step_probe(struct cia402_axis *axis, unsigned int probe, uint32_t
 	return source ? status : 0;
 }
 
-void cia402_probes_step(struct cia402_axis *axis)
+void canopen_402_probes_step(struct cia402_axis *axis)
 {
 	uint32_t armed = 0, status = 0;
 

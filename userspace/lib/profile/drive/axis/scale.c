@@ -1,32 +1,23 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Between the master's numbers and motions: factors, polarity, the home and wrapping round. */
+/* Between the master's numbers and motions: polarity, the home and wrapping round. */
 #include "axis.h"
 
 #define POLARITY_POSITION	0x80
 #define POLARITY_VELOCITY	0x40
-#define DEFAULT_RESOLUTION	4096
 #define SPAN_32			4294967296.0
 
-/* Of an object and the one after it; @otherwise while either is zero. */
-static double ratio(const struct cia402_axis *axis, enum cia402_object numerator, double otherwise)
+double canopen_402_vl_unit(const struct cia402_axis *axis)
 {
-	const int64_t *pair = &axis->value[numerator];
-
-	return pair[0] && pair[1] ? (double)pair[0] / pair[1] : otherwise;
+	return axis->scale.rpm * cia402_ratio(axis, OBJ_VL_DIMENSION_FACTOR, 1);
 }
 
-double cia402_vl_unit(const struct cia402_axis *axis)
+double canopen_402_vl_set_point_unit(const struct cia402_axis *axis)
 {
-	return axis->scale.rpm * ratio(axis, OBJ_VL_DIMENSION_FACTOR, 1);
+	return axis->scale.velocity_sign * canopen_402_vl_unit(axis) *
+	       cia402_ratio(axis, OBJ_VL_SET_POINT_FACTOR, 1);
 }
 
-double cia402_vl_set_point_unit(const struct cia402_axis *axis)
-{
-	return axis->scale.velocity_sign * cia402_vl_unit(axis) *
-	       ratio(axis, OBJ_VL_SET_POINT_FACTOR, 1);
-}
-
-void cia402_place_home(struct cia402_axis *axis)
+void canopen_402_place_home(struct cia402_axis *axis)
 {
 	struct cia402_scale *scale = &axis->scale;
 
@@ -35,26 +26,19 @@ void cia402_place_home(struct cia402_axis *axis)
 }
 
 /* Only while the power is off: a new scale would move the motor. */
-void cia402_scale_update(struct cia402_axis *axis)
+void canopen_402_scale_update(struct cia402_axis *axis)
 {
-	double resolution = ratio(axis, OBJ_ENCODER_INCREMENTS,
-				  axis->setup.hardware->resolution ?: DEFAULT_RESOLUTION);
 	double sign = axis->value[OBJ_POLARITY] & POLARITY_POSITION ? -1 : 1;
-	double feed = ratio(axis, OBJ_FEED, 0);
-	double increments = feed ? resolution * ratio(axis, OBJ_GEAR_MOTOR, 1) / feed : 1;
 	struct cia402_scale *scale = &axis->scale;
+	double increments = scale->increments;
 
 	axis->rescale = false;
-	scale->velocity = 1;
-	scale->acceleration = 1;
-	scale->jerk = 1;
-	scale->rpm = resolution / increments / 60;
+	canopen_402_measure_units(axis);
 	scale->velocity_sign = axis->value[OBJ_POLARITY] & POLARITY_VELOCITY ? -1 : 1;
 	if (increments == scale->increments && sign == scale->position_sign)
 		return;
-	scale->increments = increments;
 	scale->position_sign = sign;
-	cia402_place_home(axis);
+	canopen_402_place_home(axis);
 	if (axis->positioning.last == GOAL_OWN)
 		axis->positioning.last = GOAL_STALE;
 }
@@ -75,15 +59,15 @@ static void change_home(struct cia402_axis *axis, bool known)
 		axis->home.keeping = HOME_CHANGED;
 }
 
-void cia402_scale_set_home(struct cia402_axis *axis, double home)
+void canopen_402_scale_set_home(struct cia402_axis *axis, double home)
 {
 	axis->home.position = home * axis->scale.increments;
 	axis->home.reads = cia402_clamp(home_reading(axis), INT32_MIN, INT32_MAX);
 	change_home(axis, true);
-	cia402_place_home(axis);
+	canopen_402_place_home(axis);
 }
 
-void cia402_restore_home(struct cia402_axis *axis, double position, double reads)
+void canopen_402_restore_home(struct cia402_axis *axis, double position, double reads)
 {
 	axis->home = (struct cia402_home){
 		.position = position,
@@ -92,11 +76,11 @@ void cia402_restore_home(struct cia402_axis *axis, double position, double reads
 		.settled = true,
 	};
 	axis->homing.phase = HOMING_DONE;
-	cia402_place_home(axis);
+	canopen_402_place_home(axis);
 }
 
 /* The numbers stay as they are, since the axis may be moving. */
-void cia402_lose_home(struct cia402_axis *axis)
+void canopen_402_lose_home(struct cia402_axis *axis)
 {
 	if (axis->home.known || !axis->home.settled)
 		change_home(axis, false);
@@ -144,14 +128,14 @@ static double place(const struct cia402_scale *scale, double number)
 	return scale->position_sign * (number - scale->shift);
 }
 
-int32_t cia402_position_to_master(const struct cia402_axis *axis, double position)
+int32_t canopen_402_position_to_master(const struct cia402_axis *axis, double position)
 {
 	double first, span = range(axis, &first);
 
 	return wrap(unwrapped(&axis->scale, position), first, span);
 }
 
-int32_t cia402_position_in_increments(const struct cia402_axis *axis, double position)
+int32_t canopen_402_position_in_increments(const struct cia402_axis *axis, double position)
 {
 	const struct cia402_scale *scale = &axis->scale;
 
@@ -160,15 +144,15 @@ int32_t cia402_position_in_increments(const struct cia402_axis *axis, double pos
 }
 
 /* Keeps an endless axis within its range, so that targets count from the present turn. */
-void cia402_scale_follow(struct cia402_axis *axis)
+void canopen_402_scale_follow(struct cia402_axis *axis)
 {
 	if (!has_limits(axis))
-		axis->scale.shift += cia402_position_to_master(axis, axis->demand.position) -
+		axis->scale.shift += canopen_402_position_to_master(axis, axis->demand.position) -
 				     unwrapped(&axis->scale, axis->demand.position);
 }
 
 /* The place that is reached without wrapping round. */
-double cia402_position_from_master(const struct cia402_axis *axis, double target)
+double canopen_402_position_from_master(const struct cia402_axis *axis, double target)
 {
 	double first, span = range(axis, &first);
 
@@ -176,7 +160,7 @@ double cia402_position_from_master(const struct cia402_axis *axis, double target
 }
 
 /* On an endless axis, the place that is closest to @near. */
-double cia402_nearest_position(const struct cia402_axis *axis, double target, double near)
+double canopen_402_nearest_position(const struct cia402_axis *axis, double target, double near)
 {
 	double first, span = range(axis, &first);
 
@@ -185,8 +169,22 @@ double cia402_nearest_position(const struct cia402_axis *axis, double target, do
 	return place(&axis->scale, target);
 }
 
+/*
+ * On a rotary axis, gives how far the master's numbers must rise from the motion @from to @target,
+ * and how many make a turn. Returns false on any other.
+ */
+bool canopen_402_way_round(const struct cia402_axis *axis, double target, double from,
+			   double *ahead, double *span)
+{
+	double first;
+
+	*span = range(axis, &first);
+	*ahead = wrap(target - unwrapped(&axis->scale, from), 0, *span);
+	return *span != SPAN_32;
+}
+
 /* Gives the software limits as motions, if they apply. Crossed limits leave no room to move. */
-bool cia402_travel(const struct cia402_axis *axis, double *low, double *high)
+bool canopen_402_travel(const struct cia402_axis *axis, double *low, double *high)
 {
 	double min = place(&axis->scale, axis->value[OBJ_LIMIT_MIN] + home_reading(axis));
 	double max = place(&axis->scale, axis->value[OBJ_LIMIT_MAX] + home_reading(axis));
@@ -217,16 +215,16 @@ static double unit_of(const struct cia402_scale *scale, unsigned int quantity)
 	}
 }
 
-double cia402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value)
+double canopen_402_to_master(const struct cia402_axis *axis, unsigned int quantity, double value)
 {
 	if (quantity == CANOPEN_DRIVE_POSITION)
-		return cia402_position_to_master(axis, value / axis->scale.increments);
+		return canopen_402_position_to_master(axis, value / axis->scale.increments);
 	return value / unit_of(&axis->scale, quantity);
 }
 
-double cia402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value)
+double canopen_402_from_master(const struct cia402_axis *axis, unsigned int quantity, double value)
 {
 	if (quantity == CANOPEN_DRIVE_POSITION)
-		return cia402_position_from_master(axis, value) * axis->scale.increments;
+		return canopen_402_position_from_master(axis, value) * axis->scale.increments;
 	return value * unit_of(&axis->scale, quantity);
 }

@@ -25,7 +25,7 @@ static void ask(struct cia402_stages *stages, enum canopen_drive_stage stage)
 
 static void raise_fault(struct cia402_axis *axis, uint16_t code)
 {
-	if (!axis->fault.code && !axis->pending_fault)
+	if (!axis->pending_fault)
 		axis->pending_fault = code;
 }
 
@@ -53,7 +53,7 @@ static void time_out(struct cia402_axis *axis)
 }
 
 /* Compares the hardware's stage with the one that the last step asked for. */
-void cia402_stages_watch(struct cia402_axis *axis, double time)
+void canopen_402_stages_watch(struct cia402_axis *axis, double time)
 {
 	bool no_voltage = axis->feedback.flags & CANOPEN_DRIVE_NO_VOLTAGE;
 	struct cia402_stages *stages = &axis->stages;
@@ -73,8 +73,8 @@ void cia402_stages_watch(struct cia402_axis *axis, double time)
 		return;
 
 	stages->waited += time;
-	stages->settled = cia402_held_for(&stages->confirmed_for, reported == stages->asked, time,
-					  delay_ms(axis));
+	stages->settled = canopen_402_held_for(&stages->confirmed_for, reported == stages->asked,
+					       time, delay_ms(axis));
 	if (reported == stages->asked)
 		stages->held = stages->asked;
 	else if (stages->waited * 1000 > axis->value[OBJ_STAGE_TIMEOUT])
@@ -82,7 +82,7 @@ void cia402_stages_watch(struct cia402_axis *axis, double time)
 }
 
 /* Takes the next step toward a stage, and returns true once the hardware is there. */
-bool cia402_stages_reach(struct cia402_axis *axis, enum canopen_drive_stage wanted)
+bool canopen_402_stages_reach(struct cia402_axis *axis, enum canopen_drive_stage wanted)
 {
 	struct cia402_stages *stages = &axis->stages;
 

@@ -75,17 +75,17 @@ static const struct cia402_method *find_method(int64_t number)
 	return NULL;
 }
 
-bool cia402_homing_knows(int64_t method)
+bool canopen_402_homing_knows(int64_t method)
 {
 	return find_method(method);
 }
 
-bool cia402_homing_offers(const struct cia402_axis *axis, int64_t method)
+bool canopen_402_homing_offers(const struct cia402_axis *axis, int64_t method)
 {
 	const int8_t *offered = axis->setup.hardware->homing_methods;
 
 	if (!offered || method == METHOD_NONE)
-		return cia402_homing_knows(method);
+		return canopen_402_homing_knows(method);
 	return cia402_find(offered, method) >= 0;
 }
 
@@ -116,7 +116,7 @@ static void start(struct cia402_axis *axis)
 	homing->method = method;
 	homing->number = number;
 	axis->maker.begun = false;
-	if (!cia402_homing_offers(axis, number) || (method && lacks_speed(axis, method)))
+	if (!canopen_402_homing_offers(axis, number) || (method && lacks_speed(axis, method)))
 		homing->phase = HOMING_FAILED;
 	else if (!method)
 		homing->phase = HOMING_MAKER;
@@ -137,7 +137,7 @@ static void hm_listen(struct cia402_axis *axis)
 
 static void found(struct cia402_axis *axis, double home)
 {
-	cia402_scale_set_home(axis, home);
+	canopen_402_scale_set_home(axis, home);
 	axis->homing.home = round(home);
 	axis->homing.phase = HOMING_RETURN;
 	axis->on_target_for = -1;
@@ -197,7 +197,7 @@ static void observe(struct cia402_axis *axis)
 	bool edge = forward && beyond && !homing->was_beyond_edge;
 
 	homing->was_beyond_edge = beyond;
-	if (homing->phase == HOMING_SETTLE && cia402_at_rest(axis)) {
+	if (homing->phase == HOMING_SETTLE && canopen_402_at_rest(axis)) {
 		begin_search(axis, beyond);
 	} else if (homing->phase == HOMING_SEEK || homing->phase == HOMING_SEEK_BACK) {
 		if (homing->was_on)
@@ -254,20 +254,20 @@ static bool astray(const struct cia402_axis *axis)
 /* Returns false once the manufacturer's method has ended. */
 static bool let_maker_search(struct cia402_axis *axis, double time)
 {
-	struct canopen_drive_order order = cia402_maker_ask(axis, axis->homing.number, time);
+	struct canopen_drive_order order = canopen_402_maker_ask(axis, axis->homing.number, time);
 
 	if (order.homing == CANOPEN_HOMING_FOUND)
 		found(axis, order.home / axis->scale.increments);
 	else if (order.homing == CANOPEN_HOMING_FAILED)
 		axis->homing.phase = HOMING_FAILED;
 	else
-		cia402_maker_obey(axis, &order, cia402_speed(axis, OBJ_SEARCH_SPEED), time);
+		canopen_402_maker_obey(axis, &order, cia402_speed(axis, OBJ_SEARCH_SPEED), time);
 	return order.homing == CANOPEN_HOMING_SEARCHING;
 }
 
 static void hm_move(struct cia402_axis *axis, double time)
 {
-	struct cia402_profile profile = cia402_mode_profile(axis);
+	struct cia402_profile profile = canopen_402_mode_profile(axis);
 	struct cia402_homing *homing = &axis->homing;
 
 	if (homing->phase == HOMING_MAKER && let_maker_search(axis, time))
@@ -283,17 +283,18 @@ static void hm_move(struct cia402_axis *axis, double time)
 	if (homing->phase == HOMING_RETURN) {
 		profile.velocity = fmin(profile.velocity,
 					cia402_speed(axis, OBJ_APPROACH_SPEED) ?: 1);
-		cia402_approach(&axis->demand, homing->home, 0, &profile, &time);
+		canopen_402_approach(&axis->demand, homing->home, 0, &profile, &time);
 	} else if (under_way(homing)) {
-		cia402_run(axis, search_velocity(axis), &profile, time);
+		canopen_402_run(axis, search_velocity(axis), &profile, time);
 	} else {
-		cia402_brake(axis, homing->phase == HOMING_FAILED ? STOP_QUICK : STOP_RAMP, time);
+		canopen_402_brake(axis, homing->phase == HOMING_FAILED ? STOP_QUICK : STOP_RAMP,
+				  time);
 	}
 }
 
 static uint16_t hm_status(struct cia402_axis *axis, double time)
 {
-	uint16_t rest = cia402_at_rest(axis) ? SW_REACHED : 0;
+	uint16_t rest = canopen_402_at_rest(axis) ? SW_REACHED : 0;
 	struct cia402_homing *homing = &axis->homing;
 
 	/* A master may cut the power as soon as it hears of a home, so that must be stored. */
@@ -302,7 +303,7 @@ static uint16_t hm_status(struct cia402_axis *axis, double time)
 	if (homing->phase == HOMING_RETURN) {
 		bool arrived = axis->demand.position == homing->home && axis->demand.velocity == 0;
 
-		if (cia402_position_reached(axis, arrived, time) && rest)
+		if (canopen_402_position_reached(axis, arrived, time) && rest)
 			homing->phase = HOMING_DONE;
 	}
 
@@ -320,7 +321,7 @@ static uint16_t hm_status(struct cia402_axis *axis, double time)
 	}
 }
 
-const struct cia402_mode cia402_hm = {
+const struct cia402_mode canopen_402_hm = {
 	.needs = { OBJ_HOMING_METHOD, OBJ_CONTROLWORD },
 	.enter = hm_enter,
 	.listen = hm_listen,

@@ -22,7 +22,7 @@ static bool makes_sense(const struct canopen_drive_order *order)
 }
 
 /* Asks the application for its order. One that makes no sense is a fault. */
-struct canopen_drive_order cia402_maker_ask(struct cia402_axis *axis, int method, double time)
+struct canopen_drive_order canopen_402_maker_ask(struct cia402_axis *axis, int method, double time)
 {
 	struct cia402_maker *maker = &axis->maker;
 	const struct canopen_drive_task task = {
@@ -49,14 +49,14 @@ struct canopen_drive_order cia402_maker_ask(struct cia402_axis *axis, int method
 static struct cia402_profile profile_of(const struct cia402_axis *axis,
 					const struct canopen_drive_order *order, double speed)
 {
-	struct cia402_profile profile = cia402_mode_profile(axis);
+	struct cia402_profile profile = canopen_402_mode_profile(axis);
 	double increments = axis->scale.increments;
 
 	profile.acceleration = order->acceleration / increments ?: profile.acceleration;
 	profile.deceleration = order->deceleration / increments ?: profile.deceleration;
 	if (order->control == CANOPEN_CONTROL_POSITION)
 		profile.velocity = order->velocity / increments ?: speed;
-	return cia402_bound(axis, profile);
+	return canopen_402_bound(axis, profile);
 }
 
 static bool go_to(struct cia402_axis *axis, double goal, const struct cia402_profile *profile,
@@ -65,15 +65,15 @@ static bool go_to(struct cia402_axis *axis, double goal, const struct cia402_pro
 	struct cia402_motion next = axis->demand;
 	double left = time;
 
-	axis->limited |= cia402_clip_goal(axis, &goal);
-	cia402_approach(&next, goal, 0, profile, &left);
-	cia402_advance(axis, next, profile, time);
+	axis->limited |= canopen_402_clip_goal(axis, &goal);
+	canopen_402_approach(&next, goal, 0, profile, &left);
+	canopen_402_advance(axis, next, profile, time);
 	return axis->demand.position == goal && axis->demand.velocity == 0;
 }
 
 /* @speed is that of a move whose order names none. */
-void cia402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_order *order,
-		       double speed, double time)
+void canopen_402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_order *order,
+			    double speed, double time)
 {
 	struct cia402_profile profile = profile_of(axis, order, speed);
 	double target = order->target / axis->scale.increments;
@@ -82,20 +82,21 @@ void cia402_maker_obey(struct cia402_axis *axis, const struct canopen_drive_orde
 	switch (order->control) {
 	case CANOPEN_CONTROL_POSITION:
 		axis->control = CANOPEN_CONTROL_POSITION;
-		*arrived = cia402_position_reached(axis, go_to(axis, target, &profile, time), time);
+		*arrived = canopen_402_position_reached(axis, go_to(axis, target, &profile, time),
+							time);
 		break;
 	case CANOPEN_CONTROL_VELOCITY:
 		axis->control = CANOPEN_CONTROL_VELOCITY;
-		cia402_run(axis, target, &profile, time);
+		canopen_402_run(axis, target, &profile, time);
 		*arrived = axis->demand.velocity == target;
 		break;
 	case CANOPEN_CONTROL_TORQUE:
-		cia402_push(axis, order->target, axis->value[OBJ_TORQUE_SLOPE], time);
+		canopen_402_push(axis, order->target, axis->value[OBJ_TORQUE_SLOPE], time);
 		*arrived = axis->torque == order->target;
 		break;
 	default:
-		cia402_brake(axis, STOP_RAMP, time);
-		*arrived = axis->demand.velocity == 0 && cia402_at_rest(axis);
+		canopen_402_brake(axis, STOP_RAMP, time);
+		*arrived = axis->demand.velocity == 0 && canopen_402_at_rest(axis);
 	}
 }
 
@@ -106,10 +107,10 @@ static void maker_enter(struct cia402_axis *axis)
 
 static void maker_move(struct cia402_axis *axis, double time)
 {
-	struct canopen_drive_order order = cia402_maker_ask(axis, 0, time);
+	struct canopen_drive_order order = canopen_402_maker_ask(axis, 0, time);
 
 	axis->maker.status = order.status & SW_OF_MODE;
-	cia402_maker_obey(axis, &order, cia402_speed(axis, OBJ_PROFILE_VELOCITY), time);
+	canopen_402_maker_obey(axis, &order, cia402_speed(axis, OBJ_PROFILE_VELOCITY), time);
 }
 
 static uint16_t maker_status(struct cia402_axis *axis, __attribute__((unused)) double time)
@@ -117,7 +118,7 @@ static uint16_t maker_status(struct cia402_axis *axis, __attribute__((unused)) d
 	return axis->maker.status;
 }
 
-const struct cia402_mode cia402_makers = {
+const struct cia402_mode canopen_402_makers = {
 	.enter = maker_enter,
 	.move = maker_move,
 	.status = maker_status,

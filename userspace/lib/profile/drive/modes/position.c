@@ -9,6 +9,14 @@
 #define QUEUE_SIZE		2
 
 enum { RELATIVE_TO_TARGET, RELATIVE_TO_DEMAND, RELATIVE_TO_ACTUAL, RELATIVE_MASK };
+enum { ROUND_AS_LINEAR, ROUND_NEGATIVE, ROUND_POSITIVE, ROUND_SHORTEST, ROUND_MASK = 3 };
+
+#define ROUND_SHIFT		6	/* in 60F2h */
+
+bool canopen_402_positioning_accepts(int64_t option)
+{
+	return (option & ~(ROUND_MASK << ROUND_SHIFT)) < RELATIVE_MASK;
+}
 
 static void pp_enter(struct cia402_axis *axis)
 {
@@ -26,26 +34,42 @@ static double relative_base(const struct cia402_axis *axis)
 		return round(axis->actual.position);
 	if (option == RELATIVE_TO_DEMAND || pp->last == GOAL_STALE)
 		return round(axis->demand.position);
-	return pp->last == GOAL_OWN ? pp->last_goal : cia402_position_from_master(axis, 0);
+	return pp->last == GOAL_OWN ? pp->last_goal : canopen_402_position_from_master(axis, 0);
+}
+
+/* The way round a rotary axis counts from where the move begins. Half a turn goes positive. */
+static double absolute_goal(const struct cia402_axis *axis, double target)
+{
+	int way = axis->value[OBJ_POSITIONING_OPTION] >> ROUND_SHIFT & ROUND_MASK;
+	const struct cia402_positioning *pp = &axis->positioning;
+	double from = pp->count ? pp->queue[0].goal : axis->demand.position, ahead, span;
+
+	if (way == ROUND_AS_LINEAR || !canopen_402_way_round(axis, target, from, &ahead, &span))
+		return canopen_402_position_from_master(axis, target);
+	if (way == ROUND_NEGATIVE ? ahead > 0 : way == ROUND_SHORTEST && ahead > span / 2)
+		ahead -= span;
+	return round(from) + axis->scale.position_sign * ahead;
 }
 
 static void latch(struct cia402_axis *axis)
 {
 	struct cia402_positioning *pp = &axis->positioning;
-	struct cia402_set_point *point = &pp->queue[pp->count++];
+	struct cia402_set_point *point = &pp->queue[pp->count];
 	double target = axis->value[OBJ_TARGET_POSITION];
 
 	if (cia402_commanded(axis, CW_RELATIVE))
 		point->goal = relative_base(axis) + axis->scale.position_sign * target;
 	else
-		point->goal = cia402_position_from_master(axis, target);
-	point->profile = cia402_mode_profile(axis);
-	point->profile.velocity = axis->value[OBJ_PROFILE_VELOCITY];
-	point->end_speed = axis->value[OBJ_END_VELOCITY];
+		point->goal = absolute_goal(axis, target);
+	pp->count++;
+	point->profile = canopen_402_mode_profile(axis);
+	point->profile.velocity = cia402_speed(axis, OBJ_PROFILE_VELOCITY);
+	point->jerk = canopen_402_chosen_jerk(axis);
+	point->end_speed = cia402_speed(axis, OBJ_END_VELOCITY);
 	if (pp->count == QUEUE_SIZE && cia402_commanded(axis, CW_BLEND))
 		pp->queue[0].end_speed = pp->queue[0].profile.velocity;
 
-	pp->clipped = cia402_clip_goal(axis, &point->goal);
+	pp->clipped = canopen_402_clip_goal(axis, &point->goal);
 	pp->last_goal = point->goal;
 	pp->last = GOAL_OWN;
 	pp->acknowledged = true;
@@ -66,6 +90,24 @@ static void pp_listen(struct cia402_axis *axis)
 		latch(axis);
 }
 
+/*
+ * A speed from which the next move can surely stop within @room. With a limited jerk, the axis may
+ * first have to take its acceleration back, and then to build the deceleration up.
+ */
+static double stoppable_speed(const struct cia402_axis *axis, double room)
+{
+	const struct cia402_set_point *queue = axis->positioning.queue;
+	double down = canopen_402_bound(axis, queue[1].profile).deceleration, up, delay;
+	double jerk = fmin(axis->jerk ?: INFINITY, queue[1].jerk ?: INFINITY);
+
+	if (isinf(jerk) || !queue[0].end_speed)
+		return sqrt(2 * down * room);
+	up = fmin(queue[0].profile.acceleration, sqrt(2 * jerk * queue[0].end_speed));
+	down = fmin(down, sqrt(jerk * queue[0].end_speed));
+	delay = (up + down / 2) / jerk;
+	return 2 * room / (delay + sqrt(delay * delay + 2 * room / down));
+}
+
 /* A goal is passed at speed only on the way to the next, and with room to stop there. */
 static double passing_speed(const struct cia402_axis *axis, double position)
 {
@@ -77,8 +119,7 @@ static double passing_speed(const struct cia402_axis *axis, double position)
 	onward = queue[1].goal - queue[0].goal;
 	if (onward * (queue[0].goal - position) <= 0)
 		return 0;
-	return fmin(queue[0].end_speed,
-		    sqrt(2 * cia402_bound(axis, queue[1].profile).deceleration * fabs(onward)));
+	return fmin(queue[0].end_speed, stoppable_speed(axis, fabs(onward)));
 }
 
 static void pp_move(struct cia402_axis *axis, double time)
@@ -88,14 +129,17 @@ static void pp_move(struct cia402_axis *axis, double time)
 
 	axis->control = CANOPEN_CONTROL_POSITION;
 	while (pp->count) {
-		struct cia402_profile profile = cia402_bound(axis, point->profile);
 		struct cia402_motion next = axis->demand;
+		struct cia402_profile profile;
 		double left = time;
-		bool arrived = cia402_approach(&next, point->goal,
-					       passing_speed(axis, next.position), &profile, &left);
+		bool arrived;
 
+		canopen_402_take_jerk(axis, point->jerk);
+		profile = canopen_402_bound(axis, point->profile);
+		arrived = canopen_402_approach(&next, point->goal,
+					       passing_speed(axis, next.position), &profile, &left);
 		axis->limited |= point->profile.velocity > profile.velocity;
-		cia402_advance(axis, next, &profile, time - left);
+		canopen_402_advance(axis, next, &profile, time - left);
 		time = left;
 		if (!arrived || axis->demand.position != point->goal)
 			break;
@@ -103,7 +147,7 @@ static void pp_move(struct cia402_axis *axis, double time)
 		pp->count--;
 	}
 	if (!pp->count)
-		cia402_brake(axis, STOP_RAMP, time);
+		canopen_402_brake(axis, STOP_RAMP, time);
 	axis->limited |= pp->clipped;
 }
 
@@ -112,12 +156,12 @@ static uint16_t pp_status(struct cia402_axis *axis, double time)
 	const struct cia402_positioning *pp = &axis->positioning;
 	bool arrived = !pp->count && axis->demand.velocity == 0;
 
-	return (cia402_position_reached(axis, arrived, time) ? SW_REACHED : 0) |
+	return (canopen_402_position_reached(axis, arrived, time) ? SW_REACHED : 0) |
 	       (pp->acknowledged || pp->count == QUEUE_SIZE ? SW_ACKNOWLEDGED : 0) |
 	       (axis->following_failed ? SW_FOLLOWING_ERROR : 0);
 }
 
-const struct cia402_mode cia402_pp = {
+const struct cia402_mode canopen_402_pp = {
 	.needs = { OBJ_TARGET_POSITION, OBJ_PROFILE_VELOCITY },
 	.enter = pp_enter,
 	.listen = pp_listen,

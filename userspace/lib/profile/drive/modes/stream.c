@@ -18,7 +18,7 @@ static bool synchronised(const struct cia402_axis *axis)
 }
 
 /* A full buffer keeps the newest record, so that it never ends on a stale one. */
-void cia402_stream_written(struct cia402_axis *axis, enum cia402_object object)
+void canopen_402_stream_written(struct cia402_axis *axis, enum cia402_object object)
 {
 	unsigned int size = cia402_clamp(axis->value[OBJ_BUFFER_SIZE], 1, CIA402_RECORDS_MAX);
 	struct cia402_stream *stream = &axis->stream;
@@ -49,7 +49,7 @@ static void stream_enter(struct cia402_axis *axis)
 	stream->fresh = false;
 	stream->count = 0;
 	if (axis->written[OBJ_RECORD])
-		cia402_stream_written(axis, OBJ_RECORD);
+		canopen_402_stream_written(axis, OBJ_RECORD);
 }
 
 static void take(struct cia402_stream *stream, double target)
@@ -61,33 +61,42 @@ static void take(struct cia402_stream *stream, double target)
 static void begin_cycle(struct cia402_axis *axis)
 {
 	struct cia402_stream *stream = &axis->stream;
+	double asked;
 
 	if (!stream->following) {
 		stream->point = axis->demand.position;
 		stream->goal = stream->point;
+		stream->excess = 0;
+		stream->goal_excess = 0;
 		stream->following = true;
 	}
-	stream->goal = cia402_nearest_position(axis, stream->target, stream->goal);
-	stream->clipped = cia402_clip_goal(axis, &stream->goal);
+	asked = canopen_402_nearest_position(axis, stream->target, stream->goal);
+	stream->goal = asked;
+	stream->clipped = canopen_402_clip_goal(axis, &stream->goal);
+	stream->goal_excess = asked - stream->goal;
 	stream->time_left = cycle_time(axis);
 	stream->taken = false;
 }
 
 static void interpolate(struct cia402_axis *axis, double time)
 {
-	struct cia402_profile profile = cia402_utmost_profile(axis);
+	struct cia402_profile profile = canopen_402_utmost_profile(axis);
 	struct cia402_stream *stream = &axis->stream;
 	struct cia402_motion next = axis->demand;
 	double from = stream->point;
 
-	if (time >= stream->time_left)
+	if (time >= stream->time_left) {
 		stream->point = stream->goal;
-	else
+		stream->excess = stream->goal_excess;
+	} else {
 		stream->point += (stream->goal - from) * time / stream->time_left;
+		stream->excess += (stream->goal_excess - stream->excess) * time / stream->time_left;
+	}
 	stream->time_left = fmax(stream->time_left - time, 0);
 
-	cia402_track(&next, from, stream->point, &profile, time);
-	cia402_advance(axis, next, &profile, time);
+	canopen_402_track(&next, from, stream->point, &profile, time);
+	canopen_402_advance(axis, next, &profile, time);
+	axis->withheld = stream->point + stream->excess - axis->demand.position;
 	axis->limited |= stream->clipped || fabs(axis->demand.velocity) >= profile.velocity;
 }
 
@@ -101,7 +110,7 @@ static void stream_move(struct cia402_axis *axis, double time)
 	if (axis->stream.following)
 		interpolate(axis, time);
 	else
-		cia402_brake(axis, STOP_RAMP, time);
+		canopen_402_brake(axis, STOP_RAMP, time);
 	if (axis->stream.taken && time > 0)
 		begin_cycle(axis);
 }
@@ -146,11 +155,11 @@ static uint16_t ip_status(struct cia402_axis *axis, double time)
 	bool arrived = axis->demand.velocity == 0 &&
 		       (!stream->following || axis->demand.position == stream->goal);
 
-	return (cia402_position_reached(axis, arrived, time) ? SW_REACHED : 0) |
+	return (canopen_402_position_reached(axis, arrived, time) ? SW_REACHED : 0) |
 	       (ip_active(axis) ? SW_FOLLOWS_TARGET : 0) | following_status(axis);
 }
 
-const struct cia402_mode cia402_ip = {
+const struct cia402_mode canopen_402_ip = {
 	.needs = { OBJ_RECORD, OBJ_CONTROLWORD },
 	.enter = stream_enter,
 	.listen = ip_listen,
@@ -164,7 +173,7 @@ static bool stands_on(const struct cia402_axis *axis, double target)
 	double here = axis->demand.position;
 
 	return axis->demand.velocity == 0 &&
-	       fabs(cia402_nearest_position(axis, target, here) - here) <= 1;
+	       fabs(canopen_402_nearest_position(axis, target, here) - here) <= 1;
 }
 
 static void csp_listen(struct cia402_axis *axis)
@@ -191,7 +200,7 @@ static void csp_move(struct cia402_axis *axis, double time)
 	stream_move(axis, time);
 	if (!axis->stream.following)
 		return;
-	axis->velocity_feed = axis->scale.position_sign * axis->value[OBJ_VELOCITY_OFFSET];
+	axis->velocity_feed = axis->scale.position_sign * cia402_speed(axis, OBJ_VELOCITY_OFFSET);
 	axis->torque_feed = axis->value[OBJ_TORQUE_OFFSET];
 }
 
@@ -202,7 +211,7 @@ static uint16_t csp_status(struct cia402_axis *axis, __attribute__((unused)) dou
 	return (following ? SW_FOLLOWS_TARGET : 0) | following_status(axis);
 }
 
-const struct cia402_mode cia402_csp = {
+const struct cia402_mode canopen_402_csp = {
 	.needs = { OBJ_TARGET_POSITION, OBJ_CONTROLWORD },
 	.enter = stream_enter,
 	.listen = csp_listen,

@@ -3,12 +3,12 @@
 #include "profile/drive/axis/axis.h"
 
 /* A slope of zero counts as none. The motor is not pushed further into a limit. */
-void cia402_push(struct cia402_axis *axis, double target, double slope, double time)
+void canopen_402_push(struct cia402_axis *axis, double target, double slope, double time)
 {
 	double positive = fmin(cia402_max_torque(axis, OBJ_POSITIVE_TORQUE), INT16_MAX);
 	double negative = fmin(cia402_max_torque(axis, OBJ_NEGATIVE_TORQUE), INT16_MAX);
-	double high = cia402_at_end(axis, 1) ? 0 : positive;
-	double low = cia402_at_end(axis, -1) ? 0 : -negative;
+	double high = canopen_402_at_end(axis, 1) ? 0 : positive;
+	double low = canopen_402_at_end(axis, -1) ? 0 : -negative;
 	double torque = target;
 
 	if (slope)
@@ -21,7 +21,7 @@ void cia402_push(struct cia402_axis *axis, double target, double slope, double t
 
 static void tq_move(struct cia402_axis *axis, double time)
 {
-	cia402_push(axis, axis->value[OBJ_TARGET_TORQUE], axis->value[OBJ_TORQUE_SLOPE], time);
+	canopen_402_push(axis, axis->value[OBJ_TARGET_TORQUE], axis->value[OBJ_TORQUE_SLOPE], time);
 }
 
 static uint16_t tq_status(struct cia402_axis *axis, __attribute__((unused)) double time)
@@ -29,7 +29,7 @@ static uint16_t tq_status(struct cia402_axis *axis, __attribute__((unused)) doub
 	return axis->torque == axis->value[OBJ_TARGET_TORQUE] ? SW_REACHED : 0;
 }
 
-const struct cia402_mode cia402_tq = {
+const struct cia402_mode canopen_402_tq = {
 	.needs = { OBJ_TARGET_TORQUE, OBJ_CONTROLWORD },
 	.move = tq_move,
 	.status = tq_status,
@@ -39,7 +39,7 @@ static void cst_move(struct cia402_axis *axis, double time)
 {
 	double target = axis->value[OBJ_TARGET_TORQUE] + axis->value[OBJ_TORQUE_OFFSET];
 
-	cia402_push(axis, target, axis->blending ? axis->value[OBJ_TORQUE_SLOPE] : 0, time);
+	canopen_402_push(axis, target, axis->blending ? axis->value[OBJ_TORQUE_SLOPE] : 0, time);
 	axis->blending &= axis->torque != target;
 }
 
@@ -48,7 +48,7 @@ static uint16_t cst_status(struct cia402_axis *axis, __attribute__((unused)) dou
 	return cia402_commanded(axis, CW_HALT) ? 0 : SW_FOLLOWS_TARGET;
 }
 
-const struct cia402_mode cia402_cst = {
+const struct cia402_mode canopen_402_cst = {
 	.needs = { OBJ_TARGET_TORQUE, OBJ_CONTROLWORD },
 	.move = cst_move,
 	.status = cst_status,
