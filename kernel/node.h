@@ -13,7 +13,8 @@
 #include "engine/engine.h"
 #include "leds.h"
 
-#define CANOPEN_FEATURES CANOPEN_FEATURE_FAILURE_ENTRY
+#define CANOPEN_FEATURES (CANOPEN_FEATURE_FAILURE_ENTRY | \
+			  CANOPEN_FEATURE_NOTES)
 
 /* Each open file has two wait queues, so that a cycle does not wake a reader of events. */
 enum canopen_waiter {

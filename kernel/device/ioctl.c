@@ -9,6 +9,7 @@
 union canopen_argument {
 	struct canopen_info info;
 	struct canopen_entry_info entry;
+	struct canopen_notes_piece notes;
 	struct canopen_failure failure;
 	struct canopen_read read;
 	struct canopen_filter filter;
@@ -91,6 +92,29 @@ static int canopen_get_entry(struct canopen_file *file, union canopen_argument *
 	}
 	canopen_describe(info, entry, entry - dict.entries);
 	info->lookup = lookup;
+	return 0;
+}
+
+static int canopen_get_notes(struct canopen_file *file, union canopen_argument *arg)
+{
+	struct canopen_notes_piece *piece = &arg->notes;
+	struct co_status status;
+	struct co_entry *entry;
+	const char *notes;
+	u32 offset;
+	int err;
+
+	if (piece->padding)
+		return canopen_fail_locked(file, -EINVAL, "a reserved field is not zero");
+	err = canopen_lookup(file, piece->index, piece->subindex, &entry);
+	if (err)
+		return err;
+	co_node_status(file->node->engine, &status);
+	notes = co_entry_notes(entry);
+	piece->generation = status.generation;
+	piece->size = strlen(notes);
+	offset = array_index_nospec(min(piece->offset, piece->size), piece->size + 1);
+	memcpy_and_pad(piece->text, sizeof(piece->text), notes + offset, piece->size - offset, 0);
 	return 0;
 }
 
@@ -244,6 +268,7 @@ static const struct canopen_call {
 } canopen_calls[] = {
 	CANOPEN_CALL(GET_INFO, canopen_get_info, CANOPEN_LOCKED),
 	CANOPEN_CALL(GET_ENTRY, canopen_get_entry, CANOPEN_LOCKED, CANOPEN_RESERVED(entry_info)),
+	CANOPEN_CALL(GET_NOTES, canopen_get_notes, CANOPEN_LOCKED, CANOPEN_RESERVED(notes_piece)),
 	CANOPEN_CALL(GET_FAILURE, canopen_get_failure, CANOPEN_LOCKED),
 	CANOPEN_CALL(READ, canopen_do_read, 0, CANOPEN_RESERVED(read)),
 	CANOPEN_CALL(SET_FILTER, canopen_do_set_filter, 0, CANOPEN_RESERVED(filter)),

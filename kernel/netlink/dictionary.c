@@ -21,6 +21,7 @@ static const struct nla_policy canopen_entry_policy[CANOPEN_A_ENTRY_MAX + 1] = {
 	[CANOPEN_A_ENTRY_LOW_LIMIT]	= { .type = NLA_U64 },
 	[CANOPEN_A_ENTRY_HIGH_LIMIT]	= { .type = NLA_U64 },
 	[CANOPEN_A_ENTRY_CAPACITY]	= { .type = NLA_U32 },
+	[CANOPEN_A_ENTRY_NOTES]		= { .type = NLA_NUL_STRING, .len = CANOPEN_NOTES_MAX },
 };
 
 /* The engine's messages are constants too, but NL_SET_ERR_MSG() takes only literals. */
@@ -106,6 +107,8 @@ static void canopen_read_options(struct co_entry_spec *spec, struct nlattr **tb)
 		spec->name = nla_data(tb[CANOPEN_A_ENTRY_NAME]);
 	if (tb[CANOPEN_A_ENTRY_OBJECT_NAME])
 		spec->object_name = nla_data(tb[CANOPEN_A_ENTRY_OBJECT_NAME]);
+	if (tb[CANOPEN_A_ENTRY_NOTES])
+		spec->notes = nla_data(tb[CANOPEN_A_ENTRY_NOTES]);
 	if (tb[CANOPEN_A_ENTRY_DEFAULT]) {
 		spec->default_value = nla_data(tb[CANOPEN_A_ENTRY_DEFAULT]);
 		spec->default_size = nla_len(tb[CANOPEN_A_ENTRY_DEFAULT]);
@@ -230,6 +233,7 @@ static int canopen_put_entry(struct sk_buff *skb, struct canopen_dump *dump,
 	    nla_put_u8(skb, CANOPEN_A_ENTRY_OBJECT_CODE, entry->object_code) ||
 	    canopen_put_name(skb, CANOPEN_A_ENTRY_NAME, co_entry_name(entry)) ||
 	    canopen_put_name(skb, CANOPEN_A_ENTRY_OBJECT_NAME, co_entry_object_name(entry)) ||
+	    canopen_put_name(skb, CANOPEN_A_ENTRY_NOTES, co_entry_notes(entry)) ||
 	    canopen_put_limit(skb, CANOPEN_A_ENTRY_LOW_LIMIT,
 			      entry->flags & CANOPEN_ENTRY_LOW_LIMIT, entry->low_limit) ||
 	    canopen_put_limit(skb, CANOPEN_A_ENTRY_HIGH_LIMIT,

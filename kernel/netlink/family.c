@@ -6,8 +6,9 @@
 #include "family.h"
 #include "link.h"
 
-/* Room for the device information and an entry in the first message. */
+/* Room for the device information, or for an entry with the longest notes. */
 #define CANOPEN_DUMP_MIN (CANOPEN_DEVICE_INFO_MAX + 4096)
+static_assert(CANOPEN_NOTES_MAX <= CANOPEN_DEVICE_INFO_MAX);
 
 static struct canopen_node *canopen_request_node(struct net *net, const struct nlmsghdr *request,
 						 struct netlink_ext_ack *extack)

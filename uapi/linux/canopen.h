@@ -286,6 +286,28 @@ struct canopen_entry_info {
 };
 
 /**
+ * struct canopen_notes_piece - part of the text that was loaded with an entry for tools
+ * @index: the object
+ * @subindex: its entry
+ * @padding: zero
+ * @offset: where in the text to begin
+ * @size: returns the length of the whole text, up to CANOPEN_NOTES_MAX
+ * @generation: returns that of &struct canopen_info, to show that pieces belong together
+ * @reserved: zero
+ * @text: returns the bytes from @offset on, and zeros after the last
+ */
+struct canopen_notes_piece {
+	__u16 index;
+	__u8 subindex;
+	__u8 padding;
+	__u32 offset;
+	__u32 size;
+	__u32 generation;
+	__u32 reserved[4];
+	char text[512];
+};
+
+/**
  * struct canopen_read - read a batch of values at one instant
  * @values: address of &struct canopen_value records, laid out as for write(). In each, ``size``
  *	gives the room and returns the value's length; what does not fit is left out.
@@ -616,5 +638,6 @@ struct canopen_store {
 #define CANOPEN_IOC_STORE		_IOW(CANOPEN_IOC_MAGIC, 0x10, struct canopen_store)
 /* A key. Returns 1 once its latest CANOPEN_IOC_STORE is on the disk, 0 before; EIO if it failed. */
 #define CANOPEN_IOC_STORE_DONE		_IOW(CANOPEN_IOC_MAGIC, 0x11, __u32)
+#define CANOPEN_IOC_GET_NOTES		_IOWR(CANOPEN_IOC_MAGIC, 0x12, struct canopen_notes_piece)
 
 #endif

@@ -146,7 +146,10 @@ enum canopen_tolerance {
  *     CANOPEN_A_ENTRY_LOW_LIMIT     u64, the value's bits, zero-extended; with its flag
  *     CANOPEN_A_ENTRY_HIGH_LIMIT    u64, likewise
  *     CANOPEN_A_ENTRY_CAPACITY      u32, optional: the longest string or domain
+ *     CANOPEN_A_ENTRY_NOTES         string, optional: text that the kernel keeps for tools
  *   CANOPEN_A_MORE_DEFAULT  bytes, appended to the default of the entry before
+ *
+ * A default that is given is always accepted as a value, even outside the limits.
  *
  * Without a capacity, a domain takes CANOPEN_VALUE_MAX bytes, and a string 255 or its
  * default's length, whichever is more. A string that PDOs may map takes 8 bytes; if its default
@@ -204,6 +207,7 @@ enum {
 	CANOPEN_A_ENTRY_LOW_LIMIT,
 	CANOPEN_A_ENTRY_HIGH_LIMIT,
 	CANOPEN_A_ENTRY_CAPACITY,
+	CANOPEN_A_ENTRY_NOTES,
 	__CANOPEN_A_ENTRY_MAX
 };
 

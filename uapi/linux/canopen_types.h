@@ -20,11 +20,13 @@
 /**
  * enum canopen_feature - what a module can do beyond release 1.0, which reports no feature
  * @CANOPEN_FEATURE_FAILURE_ENTRY: &struct canopen_failure gives the refused entry as numbers
+ * @CANOPEN_FEATURE_NOTES: entries keep notes for tools: see &struct canopen_notes_piece
  *
  * A feature keeps its bit for good. Ignore bits that you do not know.
  */
 enum canopen_feature {
 	CANOPEN_FEATURE_FAILURE_ENTRY	= 0x01,
+	CANOPEN_FEATURE_NOTES		= 0x02,
 };
 
 /* Data types, numbered as in CiA 301. */

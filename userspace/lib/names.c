@@ -136,6 +136,7 @@ const char *canopen_feature_name(uint64_t feature)
 {
 	static const struct name names[] = {
 		{ CANOPEN_FEATURE_FAILURE_ENTRY, "failure-entry" },
+		{ CANOPEN_FEATURE_NOTES, "notes" },
 		{}
 	};
 

@@ -25,6 +25,11 @@ definitions:
     header: linux/canopen_types.h
     value: 255
   -
+    name: notes-max
+    type: const
+    header: linux/canopen_types.h
+    value: 8192
+  -
     name: feature
     type: flags
     doc: What a module can do beyond release 1.0.
@@ -33,6 +38,7 @@ definitions:
     name-prefix: canopen-feature-
     entries:
       - failure-entry
+      - notes
   -
     name: state
     type: enum
@@ -291,6 +297,12 @@ attribute-sets:
         name: capacity
         type: u32
         doc: The longest string or domain that the entry takes, in bytes.
+      -
+        name: notes
+        type: string
+        doc: Text that the kernel keeps for tools, such as a unit. Needs the feature notes.
+        checks:
+          max-len: notes-max
   -
     name: error
     name-prefix: canopen-a-error-

@@ -24,20 +24,38 @@ static s64 co_limit_rank(const struct co_node *node, const struct co_entry *entr
 	return co_type_rank(entry->type, limit);
 }
 
+static u32 co_check_range(const struct co_node *node, const struct co_entry *entry, u64 bits)
+{
+	s64 rank = co_type_rank(entry->type, bits);
+
+	if (co_type_is_nan(entry->type, bits))
+		return CANOPEN_ABORT_VALUE;
+	if (entry->flags & CANOPEN_ENTRY_HIGH_LIMIT &&
+	    rank > co_limit_rank(node, entry, entry->high_limit, CANOPEN_ENTRY_HIGH_NODE_ID))
+		return CANOPEN_ABORT_TOO_HIGH;
+	if (entry->flags & CANOPEN_ENTRY_LOW_LIMIT &&
+	    rank < co_limit_rank(node, entry, entry->low_limit, CANOPEN_ENTRY_LOW_NODE_ID))
+		return CANOPEN_ABORT_TOO_LOW;
+	return 0;
+}
+
+static bool co_is_default(const struct co_node *node, const struct co_entry *entry, u64 bits)
+{
+	u64 initial = entry->default_value.bits;
+
+	if (entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID)
+		initial = co_add_node_id(node, entry, initial);
+	return entry->has_default && bits == initial;
+}
+
+/* Files give defaults outside their own limits, and masters write every default back. */
 u32 co_check_limits(const struct co_node *node, const struct co_entry *entry, u64 bits)
 {
 	if (entry->flags & (CANOPEN_ENTRY_LOW_LIMIT | CANOPEN_ENTRY_HIGH_LIMIT)) {
-		s64 rank = co_type_rank(entry->type, bits);
+		u32 abort = co_check_range(node, entry, bits);
 
-		if (co_type_is_nan(entry->type, bits))
-			return CANOPEN_ABORT_VALUE;
-		if (entry->flags & CANOPEN_ENTRY_HIGH_LIMIT &&
-		    rank > co_limit_rank(node, entry, entry->high_limit,
-					 CANOPEN_ENTRY_HIGH_NODE_ID))
-			return CANOPEN_ABORT_TOO_HIGH;
-		if (entry->flags & CANOPEN_ENTRY_LOW_LIMIT &&
-		    rank < co_limit_rank(node, entry, entry->low_limit, CANOPEN_ENTRY_LOW_NODE_ID))
-			return CANOPEN_ABORT_TOO_LOW;
+		if (abort && !co_is_default(node, entry, bits))
+			return abort;
 	}
 	return entry->type == CANOPEN_TYPE_BOOLEAN && bits > 1 ? CANOPEN_ABORT_VALUE : 0;
 }

@@ -8,6 +8,7 @@
 #include "../state.h"
 
 #define CO_STRING_CAPACITY	255
+#define CO_NAMES_ROOM		4080	/* with its header, a page of 4 KiB */
 #define CO_LIMIT_FLAGS		(CANOPEN_ENTRY_LOW_LIMIT | CANOPEN_ENTRY_HIGH_LIMIT)
 #define CO_LIMIT_NODE_ID_FLAGS	(CANOPEN_ENTRY_LOW_NODE_ID | CANOPEN_ENTRY_HIGH_NODE_ID)
 #define CO_NODE_ID_FLAGS	(CANOPEN_ENTRY_DEFAULT_NODE_ID | CO_LIMIT_NODE_ID_FLAGS)
@@ -111,6 +112,8 @@ static const char *co_spec_fault(const struct co_dict *dict, const struct co_ent
 		return "a constant cannot be stored";
 	if (spec->flags & CANOPEN_ENTRY_STORE && spec->flags & CANOPEN_ENTRY_NO_STORE)
 		return "the entry is marked both to be stored and never to be";
+	if (spec->notes && strlen(spec->notes) > CANOPEN_ALL_NOTES_MAX - dict->note_bytes)
+		return "the notes together are longer than 4 MiB";
 	if (co_type_kind(spec->type) != CO_KIND_BYTES)
 		return co_spec_number_fault(spec);
 	if (spec->flags & (CO_LIMIT_FLAGS | CO_NODE_ID_FLAGS))
@@ -163,18 +166,23 @@ static int co_dict_grow_default(struct co_dict *dict, const u8 *data, u32 size, 
 	return err;
 }
 
-static char *co_join_names(struct co_dict *dict, const char *name, const char *object_name)
+static char *co_join_names(struct co_dict *dict, const char *name, const char *object_name,
+			   const char *notes)
 {
 	size_t first = strnlen(name, CANOPEN_NAME_MAX);
 	size_t second = strnlen(object_name, CANOPEN_NAME_MAX);
-	size_t size = first + second + 2;
+	size_t third = strnlen(notes, CANOPEN_NOTES_MAX);
+	size_t size = first + second + third + 3;
 	struct co_names *page = dict->names;
 	char *names;
 
-	if (!page || size > sizeof(page->text) - page->used) {
-		page = kzalloc(sizeof(*page), GFP_KERNEL);
+	if (!page || size > page->room - page->used) {
+		u32 room = max_t(u32, size, CO_NAMES_ROOM);
+
+		page = kzalloc(sizeof(*page) + room, GFP_KERNEL);
 		if (!page)
 			return NULL;
+		page->room = room;
 		page->previous = dict->names;
 		dict->names = page;
 	}
@@ -182,6 +190,8 @@ static char *co_join_names(struct co_dict *dict, const char *name, const char *o
 	page->used += size;
 	memcpy(names, name, first);
 	memcpy(names + first + 1, object_name, second);
+	memcpy(names + first + second + 2, notes, third);
+	dict->note_bytes += third;
 	return names;
 }
 
@@ -195,7 +205,8 @@ int co_dict_add(struct co_dict *dict, const struct co_entry_spec *spec, const ch
 		return -EINVAL;
 
 	entry = &dict->entries[dict->count];
-	entry->names = co_join_names(dict, spec->name ?: "", spec->object_name ?: "");
+	entry->names = co_join_names(dict, spec->name ?: "", spec->object_name ?: "",
+				     spec->notes ?: "");
 	if (!entry->names) {
 		*why = "out of memory";
 		return -ENOMEM;
@@ -204,6 +215,7 @@ int co_dict_add(struct co_dict *dict, const struct co_entry_spec *spec, const ch
 	entry->flags = spec->flags;
 	entry->type = spec->type;
 	entry->object_code = spec->object_code ?: CANOPEN_OBJECT_VAR;
+	entry->has_default = !!spec->default_size;
 	entry->capacity = co_spec_capacity(spec);
 	entry->low_limit = spec->low_limit;
 	entry->high_limit = spec->high_limit;

@@ -8,7 +8,8 @@
 struct co_names {
 	struct co_names *previous;
 	u32 used;
-	char text[4080];
+	u32 room;
+	char text[];
 };
 
 /* The entries in key order, and the state of the services whose number depends on them. */
@@ -22,6 +23,7 @@ struct co_dict {
 	u32 present_bytes;
 	u32 default_bytes;
 	u32 stored_bytes;
+	u32 note_bytes;
 	void *device_info;
 	u32 device_info_size;
 

@@ -22,7 +22,8 @@ struct co_entry {
 	u32 key;		/* CANOPEN_KEY() */
 	u16 flags;		/* enum canopen_entry_flags */
 	u8 type;
-	u8 object_code;
+	u8 object_code : 7;
+	u8 has_default : 1;	/* its author gave one; otherwise it only starts as zero */
 	u32 size;
 	u32 default_size;
 	u32 stored_size;
@@ -42,7 +43,7 @@ struct co_entry {
 	u64 high_limit;
 	u64 change_mask;
 	struct hlist_head watchers;	/* of struct co_watcher */
-	char *names;			/* its own, then its object's */
+	char *names;			/* its own, its object's, then its notes */
 };
 
 /* An entry as its author describes it. Unused fields are zero. */
@@ -59,6 +60,7 @@ struct co_entry_spec {
 	const char *object_name;
 	const void *default_value;	/* little-endian */
 	u32 default_size;
+	const char *notes;		/* only kept, for tools */
 };
 
 static inline u16 co_index(const struct co_entry *entry)
@@ -88,5 +90,6 @@ static inline struct co_value co_entry_stored(const struct co_entry *entry)
 
 const char *co_entry_name(const struct co_entry *entry);
 const char *co_entry_object_name(const struct co_entry *entry);
+const char *co_entry_notes(const struct co_entry *entry);
 
 #endif

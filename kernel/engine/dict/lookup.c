@@ -14,6 +14,13 @@ const char *co_entry_object_name(const struct co_entry *entry)
 	return entry->names + strlen(entry->names) + 1;
 }
 
+const char *co_entry_notes(const struct co_entry *entry)
+{
+	const char *object_name = co_entry_object_name(entry);
+
+	return object_name + strlen(object_name) + 1;
+}
+
 /* Never changes while the dictionary lives, so it may be read outside a visit. */
 struct co_contents co_dict_contents(const struct co_dict *dict)
 {

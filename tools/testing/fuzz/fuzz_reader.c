@@ -42,6 +42,7 @@ static void load_into_engine(const struct canopen_dictionary *from)
 			entry->index, entry->subindex, entry->object_code, entry->type,
 			entry->flags, entry->capacity, entry->low_limit, entry->high_limit,
 			entry->name, entry->object_name, entry->default_value, entry->default_size,
+			NULL,
 		};
 
 		require(strlen(entry->name) <= CANOPEN_NAME_MAX &&

@@ -42,6 +42,7 @@ LAYOUTS = {
         """index 0, subindex 2, lookup 3, position 4, type 8, object_code 10, flags 12, size 16,
         capacity 20, default_value 24, low_limit 32, high_limit 40, name 64, object_name 320""",
     ),
+    "notes_piece": (544, "index 0, subindex 2, offset 4, size 8, generation 12, text 32"),
     "read": (24, "values 0, size 8, token 16"),
     "failure": (
         128,
@@ -87,6 +88,7 @@ IOCTLS = {
     "READY": 0x0000C30F,
     "STORE": 0x4110C310,
     "STORE_DONE": 0x4004C311,
+    "GET_NOTES": 0xC220C312,
 }
 
 EVENTS = {

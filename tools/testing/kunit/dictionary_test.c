@@ -136,6 +136,56 @@ static void defaults_and_limits_may_add_the_node_id(struct kunit *t)
 	EXPECT_ABORT(t, FIRST, 14, 0x06090032);
 }
 
+static void a_default_outside_the_limits_is_accepted(struct kunit *t)
+{
+	define(t, FIRST, U8, RW | MAPPABLE | LIMITED, 3);
+	limit(t, FIRST, 10, 20);
+	define(t, FIRST + 1, U8, RW | PLUS_ID | LIMITED, 30);
+	limit(t, FIRST + 1, 10, 20);
+	load(t);
+	SET(t, FIRST, 15);
+	SET(t, FIRST, 3);
+	EXPECT_ABORT(t, FIRST, 4, 0x06090032);
+	EXPECT_ABORT(t, FIRST, 0, 0x06090032);
+	SET(t, FIRST + 1, 35);
+	EXPECT_ABORT(t, FIRST + 1, 30, 0x06090031);
+
+	MAP_RPDO(t, 1, 255, MAP(FIRST, 8));
+	receive(t, START);
+	receive_bits(t, 0x205, 1, 15);
+	receive_bits(t, 0x205, 1, 3);
+	EXPECT_VALUE(t, FIRST, 3);
+
+	write_value(t, FIRST, 15);
+	stage(t, FIRST, 3, 0);
+	EXPECT_EQ(t, commit(t), 0);
+	EXPECT_VALUE(t, FIRST, 3);
+
+	/* A stored value takes the default's place at a reset, but not in this rule. */
+	store_value(t, FIRST, 15, 0);
+	receive(t, RESET_NODE);
+	EXPECT_VALUE(t, FIRST, 15);
+	store_value(t, FIRST, 3, 0);
+	receive(t, RESET_NODE);
+	EXPECT_VALUE(t, FIRST, 3);
+}
+
+static void an_entry_without_a_default_keeps_its_limits(struct kunit *t)
+{
+	struct co_entry_spec spec = {
+		.index = 1, .type = U8, .flags = CANOPEN_ENTRY_LOW_LIMIT, .low_limit = 1,
+	};
+	struct co_dict *dict = co_dict_new(&node_in(t)->heap, 1);
+	const char *why;
+
+	EXPECT(t, dict);
+	if (!dict)
+		return;
+	EXPECT_EQ(t, co_dict_add(dict, &spec, &why), 0);
+	EXPECT_EQ(t, co_check_limits(node_in(t), dict->entries, 0), 0x06090032);
+	co_dict_free(dict);
+}
+
 static void communication_parameters_may_be_any_integer(struct kunit *t)
 {
 	define(t, 0x101700, U32, RW, 70000);
@@ -335,6 +385,31 @@ static void names_are_kept_up_to_their_limit(struct kunit *t)
 	co_dict_free(dict);
 }
 
+static void notes_are_kept_up_to_their_limit(struct kunit *t)
+{
+	enum { MOST = CANOPEN_ALL_NOTES_MAX / CANOPEN_NOTES_MAX };
+	static char notes[CANOPEN_NOTES_MAX + 1];
+	struct co_entry_spec spec = { .type = U8, .name = "a", .notes = notes };
+	struct co_dict *dict = co_dict_new(&node_in(t)->heap, MOST + 1);
+	const char *why;
+	u32 i;
+
+	EXPECT(t, dict);
+	if (!dict)
+		return;
+	for (i = 0; i <= MOST; i++) {
+		memset(notes, 'A' + i % 26, CANOPEN_NOTES_MAX);
+		spec.index++;
+		EXPECT_EQ(t, co_dict_add(dict, &spec, &why), i < MOST ? 0 : -EINVAL);
+	}
+	for (i = 0; i < dict->count; i++) {
+		memset(notes, 'A' + i % 26, CANOPEN_NOTES_MAX);
+		EXPECT_TEXT(t, co_entry_name(&dict->entries[i]), "a");
+		EXPECT(t, !strcmp(co_entry_notes(&dict->entries[i]), notes));
+	}
+	co_dict_free(dict);
+}
+
 static void a_new_dictionary_has_the_node_id_before_power_on(struct kunit *t)
 {
 	define(t, RPDO(1, 1), U32, RW, 0);
@@ -351,6 +426,8 @@ static struct kunit_case dictionary_cases[] = {
 	KUNIT_CASE(unsigned_limits_use_every_bit),
 	KUNIT_CASE(real_limits_compare_as_real),
 	KUNIT_CASE(defaults_and_limits_may_add_the_node_id),
+	KUNIT_CASE(a_default_outside_the_limits_is_accepted),
+	KUNIT_CASE(an_entry_without_a_default_keeps_its_limits),
 	KUNIT_CASE(communication_parameters_may_be_any_integer),
 	KUNIT_CASE(a_bad_entry_is_named_and_changes_nothing),
 	KUNIT_CASE(entries_must_be_as_many_as_announced),
@@ -360,6 +437,7 @@ static struct kunit_case dictionary_cases[] = {
 	KUNIT_CASE(a_load_survives_the_failure_of_each_allocation),
 	KUNIT_CASE(a_new_node_survives_the_failure_of_each_allocation),
 	KUNIT_CASE(names_are_kept_up_to_their_limit),
+	KUNIT_CASE(notes_are_kept_up_to_their_limit),
 	KUNIT_CASE(a_new_dictionary_has_the_node_id_before_power_on),
 	{}
 };

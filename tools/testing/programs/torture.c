@@ -138,6 +138,7 @@ union argument {
 	struct canopen_claim claim;
 	struct canopen_reply reply;
 	struct canopen_change_mask mask;
+	struct canopen_notes_piece notes;
 	uint32_t number;
 };
 
@@ -146,7 +147,7 @@ static const unsigned long requests[] = {
 	CANOPEN_IOC_SET_FILTER, CANOPEN_IOC_SET_IMAGE, CANOPEN_IOC_CYCLE, CANOPEN_IOC_EMCY,
 	CANOPEN_IOC_SET_WATCHDOG, CANOPEN_IOC_CLAIM, CANOPEN_IOC_REPLY,
 	CANOPEN_IOC_SET_CHANGE_MASK, CANOPEN_IOC_TRIGGER_TPDO, CANOPEN_IOC_NMT,
-	CANOPEN_IOC_SET_ROLES, CANOPEN_IOC_READY,
+	CANOPEN_IOC_SET_ROLES, CANOPEN_IOC_READY, CANOPEN_IOC_GET_NOTES,
 };
 
 static void make_values(struct caller *caller)
@@ -176,6 +177,10 @@ static void make_argument(struct caller *caller, unsigned long request, union ar
 		arg->entry.lookup = below(2);
 		arg->entry.index = value->index;
 		arg->entry.position = below(100);
+		break;
+	case CANOPEN_IOC_GET_NOTES:
+		arg->notes.index = value->index;
+		arg->notes.offset = below(4);
 		break;
 	case CANOPEN_IOC_READ:
 		arg->read = (struct canopen_read){ (uintptr_t)value, size, 0,

@@ -4,10 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "dictionary/internal.h"
 #include "netlink.h"
 
 #define PIECE_SIZE	0x4000	/* of a long default */
-#define ENTRY_OVERHEAD	1024	/* all of an entry's attributes but its default's bytes */
+#define ENTRY_OVERHEAD	1024	/* all of an entry's attributes but its default and its notes */
 
 /* Sends the entries so far if @size more bytes would not fit. */
 static int make_room(struct netlink *netlink, size_t size)
@@ -21,7 +22,8 @@ static int make_room(struct netlink *netlink, size_t size)
 	return result;
 }
 
-static void put_entry(struct nlmsghdr *request, const struct canopen_entry *entry, size_t size)
+static void put_entry(struct nlmsghdr *request, const struct canopen_entry *entry, size_t size,
+		      const char *notes)
 {
 	struct nlattr *nest = mnl_attr_nest_start(request, CANOPEN_A_ENTRY);
 
@@ -35,6 +37,8 @@ static void put_entry(struct nlmsghdr *request, const struct canopen_entry *entr
 		mnl_attr_put_strz(request, CANOPEN_A_ENTRY_NAME, entry->name);
 	if (*entry->object_name)
 		mnl_attr_put_strz(request, CANOPEN_A_ENTRY_OBJECT_NAME, entry->object_name);
+	if (*notes)
+		mnl_attr_put_strz(request, CANOPEN_A_ENTRY_NOTES, notes);
 	if (size)
 		mnl_attr_put(request, CANOPEN_A_ENTRY_DEFAULT, size, entry->default_value);
 	if (entry->flags & CANOPEN_ENTRY_LOW_LIMIT)
@@ -46,14 +50,15 @@ static void put_entry(struct nlmsghdr *request, const struct canopen_entry *entr
 	mnl_attr_nest_end(request, nest);
 }
 
-static int send_entry(struct netlink *netlink, const struct canopen_entry *entry)
+static int send_entry(struct netlink *netlink, const struct canopen_entry *entry, size_t size,
+		      const char *notes)
 {
 	size_t done = 0;
 
 	do {
-		size_t left = entry->default_size - done;
+		size_t left = size - done;
 		size_t piece = left < PIECE_SIZE ? left : PIECE_SIZE;
-		int result = make_room(netlink, piece);
+		int result = make_room(netlink, piece + strlen(notes));
 
 		if (result)
 			return result;
@@ -61,14 +66,16 @@ static int send_entry(struct netlink *netlink, const struct canopen_entry *entry
 			mnl_attr_put(netlink->request, CANOPEN_A_MORE_DEFAULT, piece,
 				     (const char *)entry->default_value + done);
 		else
-			put_entry(netlink->request, entry, piece);
+			put_entry(netlink->request, entry, piece, notes);
 		done += piece;
-	} while (done < entry->default_size);
+	} while (done < size);
 	return 0;
 }
 
-static int send_dictionary(struct netlink *netlink, const struct canopen_dictionary *dictionary)
+static int send_dictionary(struct netlink *netlink, const struct canopen_dictionary *dictionary,
+			   bool with_notes)
 {
+	char notes[CANOPEN_NOTES_MAX + 1] = "";
 	const char *info = canopen_dictionary_device_info(dictionary);
 	size_t count = canopen_dictionary_count(dictionary);
 	int result;
@@ -80,18 +87,37 @@ static int send_dictionary(struct netlink *netlink, const struct canopen_diction
 	result = canopen_netlink_talk(netlink, NULL, NULL);
 
 	canopen_netlink_begin_generic(netlink, CANOPEN_CMD_LOAD_ENTRIES, 0);
-	for (size_t i = 0; !result && i < count; i++)
-		result = send_entry(netlink, canopen_dictionary_entry(dictionary, i));
+	for (size_t i = 0; !result && i < count; i++) {
+		const struct canopen_entry *entry = canopen_dictionary_entry(dictionary, i);
+		const struct canopen_notes *about = canopen_entry_notes(dictionary, entry);
+		size_t size = about->flags & CANOPEN_NOTES_NO_DEFAULT ? 0 : entry->default_size;
+
+		if (with_notes)
+			canopen_notes_to_text(about, notes);
+		result = send_entry(netlink, entry, size, notes);
+	}
 	result = result ?: canopen_netlink_talk(netlink, NULL, NULL);
 
 	canopen_netlink_begin_generic(netlink, CANOPEN_CMD_LOAD_COMMIT, 0);
 	return result ?: canopen_netlink_talk(netlink, NULL, NULL);
 }
 
+/* A module of release 1.0 would refuse notes. A node works the same without them. */
+static bool keeps_notes(const char *name)
+{
+	struct canopen_link_status *status = canopen_link_get_status(name);
+	bool keeps = !status || (status->features & CANOPEN_FEATURE_NOTES);
+
+	free(status);
+	return keeps;
+}
+
 int canopen_link_load(const char *name, const struct canopen_dictionary *dictionary)
 {
+	bool with_notes = dictionary->note_bytes && keeps_notes(name);
 	struct netlink netlink;
-	int result = canopen_link_connect(&netlink, name) ?: send_dictionary(&netlink, dictionary);
+	int result = canopen_link_connect(&netlink, name) ?:
+		     send_dictionary(&netlink, dictionary, with_notes);
 
 	return canopen_netlink_close(&netlink, result);
 }
@@ -103,6 +129,7 @@ struct receiver {
 	struct canopen_entry entry;
 	char name[CANOPEN_NAME_MAX + 1];
 	char object_name[CANOPEN_NAME_MAX + 1];
+	char notes[CANOPEN_NOTES_MAX + 1];
 	char *bytes;
 	size_t room;
 };
@@ -131,9 +158,20 @@ static int append_default(struct receiver *receiver, const struct nlattr *attrib
 
 static int finish_entry(struct receiver *receiver)
 {
+	const struct canopen_entry *entry = &receiver->entry;
+	struct parsed_notes parsed;
+	int result;
+
 	if (!receiver->has_entry)
 		return 0;
-	return canopen_dictionary_add(receiver->dictionary, &receiver->entry);
+	result = canopen_dictionary_add(receiver->dictionary, entry);
+	if (result || !*receiver->notes)
+		return result;
+	canopen_notes_from_text(receiver->notes, entry->type, &parsed);
+	result = canopen_dictionary_set_notes(receiver->dictionary, entry->index, entry->subindex,
+					      &parsed.notes);
+	/* Another loader may have left text that makes no sense as notes. */
+	return result == -ENOMEM ? result : 0;
 }
 
 static int begin_entry(struct receiver *receiver, const struct nlattr *nest)
@@ -144,6 +182,8 @@ static int begin_entry(struct receiver *receiver, const struct nlattr *nest)
 	canopen_netlink_string(table[CANOPEN_A_ENTRY_NAME], receiver->name, sizeof(receiver->name));
 	canopen_netlink_string(table[CANOPEN_A_ENTRY_OBJECT_NAME], receiver->object_name,
 			       sizeof(receiver->object_name));
+	canopen_netlink_string(table[CANOPEN_A_ENTRY_NOTES], receiver->notes,
+			       sizeof(receiver->notes));
 	receiver->has_entry = true;
 	receiver->entry = (struct canopen_entry){
 		.index = canopen_netlink_number(table[CANOPEN_A_ENTRY_INDEX]),

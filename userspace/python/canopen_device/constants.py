@@ -49,6 +49,7 @@ class Wake(IntFlag):
 
 class Feature(IntFlag):
     FAILURE_ENTRY = 0x01
+    NOTES = 0x02
 
 
 class EntryFlag(IntFlag):

@@ -78,6 +78,18 @@ static bool can_be_above(unsigned int type, struct number a, struct number b)
 	return false;
 }
 
+static struct number low_limit(const struct canopen_entry *entry)
+{
+	return (struct number){ entry->flags & CANOPEN_ENTRY_LOW_LIMIT,
+				entry->flags & CANOPEN_ENTRY_LOW_NODE_ID, entry->low_limit };
+}
+
+static struct number high_limit(const struct canopen_entry *entry)
+{
+	return (struct number){ entry->flags & CANOPEN_ENTRY_HIGH_LIMIT,
+				entry->flags & CANOPEN_ENTRY_HIGH_NODE_ID, entry->high_limit };
+}
+
 /*
  * A master refuses a file whose own values break its limits, or that has limits on a time. The
  * node does not apply a file's limits to a COB-ID, so a conformance test must not expect that.
@@ -85,16 +97,8 @@ static bool can_be_above(unsigned int type, struct number a, struct number b)
 static void put_limits(struct writer *w, const struct canopen_entry *entry, bool hidden,
 		       struct number first, struct number now)
 {
-	uint32_t flags = entry->flags;
+	struct number low = low_limit(entry), high = high_limit(entry);
 	unsigned int type = entry->type;
-	struct number low = {
-		flags & CANOPEN_ENTRY_LOW_LIMIT, flags & CANOPEN_ENTRY_LOW_NODE_ID,
-		entry->low_limit,
-	};
-	struct number high = {
-		flags & CANOPEN_ENTRY_HIGH_LIMIT, flags & CANOPEN_ENTRY_HIGH_NODE_ID,
-		entry->high_limit,
-	};
 	struct cob_id cob_id;
 
 	hidden |= is_time(type) || canopen_standard_cob_id(entry->index, entry->subindex, &cob_id);
@@ -130,6 +134,10 @@ void canopen_put_numbers(struct writer *w, const struct canopen_entry *entry,
 		with_value ? canopen_bits_load(entry->value, entry->value_size) : 0,
 	};
 
+	/* An entry without a default starts as zero, even if the node would refuse that. */
+	if (!first.present && !now.bits && (can_be_above(entry->type, low_limit(entry), now) ||
+					    can_be_above(entry->type, now, high_limit(entry))))
+		now.present = false;
 	put_limits(w, entry, shown_type != entry->type, first, now);
 	if (first.present)
 		put_number(w, !can_show(entry, shown_type, first), "DefaultValue", entry->type,

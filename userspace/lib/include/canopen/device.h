@@ -89,6 +89,19 @@ CANOPEN_API int canopen_find(struct canopen_device *device, const char *object);
 CANOPEN_API int canopen_get_entry(struct canopen_device *device, int key,
 				  struct canopen_entry_info *entry);
 
+struct canopen_notes;
+
+/**
+ * canopen_get_notes() - get an entry's unit, the names of its values and bits, and other notes
+ * @device: the handle
+ * @key: the entry
+ *
+ * The notes are blank unless the module has CANOPEN_FEATURE_NOTES.
+ *
+ * Return: a &struct canopen_notes to free(), or NULL with errno set.
+ */
+CANOPEN_API struct canopen_notes *canopen_get_notes(struct canopen_device *device, int key);
+
 /**
  * canopen_get_entry_at() - describe an entry by its place in the sorted dictionary
  * @device: the handle
