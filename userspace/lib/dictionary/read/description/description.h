@@ -151,6 +151,7 @@ struct option {
  * @count: the option that says how many logical devices it makes, or NULL for one
  * @options: ended by a NULL name
  * @derive: adds the facts that follow from the options; at least "device-type"
+ * @derive_device: adds those that differ between its logical devices; may be NULL
  * @text: its built-in description
  */
 struct described_profile {
@@ -159,6 +160,7 @@ struct described_profile {
 	const char *count;
 	const struct option *options;
 	void (*derive)(struct description *d, struct scope *scope);
+	void (*derive_device)(struct description *d, struct scope *scope);
 	const char *text;
 };
 

@@ -68,6 +68,8 @@ static void add_profile(struct description *d, struct devices *devices, unsigned
 		if (devices->of_profile[which]++)
 			scope[0].prefix = canopen_reader_print(d->f.r, "%s %u ", profile->noun,
 							       devices->of_profile[which]);
+		if (profile->derive_device)
+			profile->derive_device(d, scope);
 		/* The user's changes move with the logical device too, but see no facts. */
 		scope[1] = scope[0];
 		scope[1].facts = NULL;

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The options of "drive", a CiA 402 drive. drive.yaml has its objects. */
+#include <canopen/drive.h>
+
 #include "dictionary/read/description/description.h"
 
 #define SERVO_DRIVE	0x00020192
@@ -21,15 +23,33 @@ static const struct word modes[] = {
 	{}
 };
 
+static const struct word units[] = {
+	{ "feed", 0 }, { "factors", 1 }, { "codes", 2 }, {}
+};
+
 static const struct option options[] = {
 	{ .name = "axes", OPTION_NUMBER, 1, .min = 1, .max = LOGICAL_DEVICES_MAX },
 	{ .name = "modes", OPTION_SET, ALL_MODES, .words = modes },
+	{ .name = "brake", OPTION_SWITCH },
+	{ .name = "absolute", OPTION_SWITCH },
+	{ .name = "probes", OPTION_NUMBER, .max = CANOPEN_DRIVE_PROBES },
+	{ .name = "units", OPTION_CHOICE, .words = units },
 	{}
 };
 
 static void derive(struct description *d, struct scope *scope)
 {
 	canopen_fact_set(d, scope, "device-type", SERVO_DRIVE);
+	canopen_fact_set(d, scope, "second-probe", canopen_fact_number(scope, "probes") > 1);
+}
+
+/* These records are among the manufacturer's objects, so they do not move with the axis's own. */
+static void derive_device(struct description *d, struct scope *scope)
+{
+	unsigned int first = CANOPEN_DRIVE_RECORDS + scope->device;
+
+	canopen_fact_set(d, scope, "timing-record", first + CANOPEN_DRIVE_TIMING_RECORD);
+	canopen_fact_set(d, scope, "home-record", first + CANOPEN_DRIVE_HOME_RECORD);
 }
 
 const struct described_profile canopen_described_drive = {
@@ -38,5 +58,6 @@ const struct described_profile canopen_described_drive = {
 	.count = "axes",
 	.options = options,
 	.derive = derive,
+	.derive_device = derive_device,
 	.text = canopen_drive_yaml,
 };

@@ -51,6 +51,8 @@ objects:
   0x6073: {name: Max current, type: u16, access: rw, default: 3000}
   0x6075: {name: Motor rated current, type: u32, access: rw, default: 2000, unit: mA}
   0x6076: {name: Motor rated torque, type: u32, access: rw, default: 500, unit: mNm}
+  0x60E0: {name: Positive torque limit value, type: u16, access: rw, pdo: receive, default: 3000}
+  0x60E1: {name: Negative torque limit value, type: u16, access: rw, pdo: receive, default: 3000}
   0x607B:
     name: Position range limit
     array: 2
@@ -102,6 +104,70 @@ objects:
     entries:
       1: {name: Feed, default: 4096}
       2: {name: Shaft revolutions, default: 1}
+  0x6093: &ratio
+    when: factors
+    name: Position factor
+    array: 2
+    type: u32
+    access: rw
+    default: 1
+    entries:
+      1: {name: Numerator}
+      2: {name: Divisor}
+  0x6094: {<<: *ratio, name: Velocity encoder factor}
+  0x6097: {<<: *ratio, name: Acceleration factor}
+  0x60A8: {when: codes, name: SI unit position, type: u32, access: rw, default: 0x00B50000}
+  0x60A9: {when: codes, name: SI unit velocity, type: u32, access: rw, default: 0x00B50300}
+  0x60AA: {when: codes, name: SI unit acceleration, type: u32, access: rw, default: 0x00B55700}
+  0x60AB: {when: codes, name: SI unit jerk, type: u32, access: rw, default: 0x00B5A000}
+
+  # A brake's delays, and an absolute encoder's home
+  $timing-record:
+    when: brake
+    name: Brake timing
+    type: u16
+    access: rw
+    entries:
+      1: {name: Release delay, default: 50, unit: ms}
+      2: {name: Apply delay, default: 50, unit: ms}
+      3: {name: Stage timeout, default: 5000, unit: ms}
+  $home-record:
+    when: absolute
+    name: Stored home
+    entries:
+      1: {name: Homed, type: u8, access: ro, store: true, default: 0}
+      2: {name: Home in increments, type: f64, access: ro, store: true, default: 0}
+      3: {name: Position at home, type: i32, access: ro, store: true, default: 0}
+
+  # Touch probes
+  0x60B8: {when: probes, name: Touch probe function, type: u16, access: rw, pdo: receive,
+           store: false, default: 0}
+  0x60B9: {when: probes, name: Touch probe status, type: u16, access: ro, pdo: transmit}
+  0x60D0:
+    when: probes
+    name: Touch probe source
+    array: $probes
+    type: i16
+    access: rw
+    entries:
+      1: {name: Touch probe 1 source, default: 1}
+      2: {when: second-probe, name: Touch probe 2 source, default: 2}
+  0x60BA: {when: probes, name: Touch probe 1 positive edge, type: i32, access: ro,
+           pdo: transmit}
+  0x60BB: {when: probes, name: Touch probe 1 negative edge, type: i32, access: ro,
+           pdo: transmit}
+  0x60D5: {when: probes, name: Touch probe 1 positive edge counter, type: u16,
+           access: ro, pdo: transmit}
+  0x60D6: {when: probes, name: Touch probe 1 negative edge counter, type: u16,
+           access: ro, pdo: transmit}
+  0x60BC: {when: second-probe, name: Touch probe 2 positive edge, type: i32, access: ro,
+           pdo: transmit}
+  0x60BD: {when: second-probe, name: Touch probe 2 negative edge, type: i32, access: ro,
+           pdo: transmit}
+  0x60D7: {when: second-probe, name: Touch probe 2 positive edge counter, type: u16,
+           access: ro, pdo: transmit}
+  0x60D8: {when: second-probe, name: Touch probe 2 negative edge counter, type: u16,
+           access: ro, pdo: transmit}
 
   # The modes that control the position
   0x6062:
@@ -123,8 +189,15 @@ objects:
            default: 50000}
   0x6082: {when: profile-position, name: End velocity, type: u32, access: rw, pdo: receive,
            default: 0}
-  0x6086: {when: [profile-position, profile-velocity], name: Motion profile type, type: i16,
-           access: rw, default: 0}
+  0x6086: {when: &ramps [profile-position, profile-velocity], name: Motion profile type, type: i16,
+           access: rw, default: 0, values: {0: linear, 3: jerk-limited}}
+  0x60A3: {when: *ramps, name: Profile jerk use, type: u8, access: rw, default: 1}
+  0x60A4:
+    when: *ramps
+    name: Profile jerk
+    array: 1
+    entries:
+      1: {name: Profile jerk 1, type: u32, access: rw, default: 10000000}
   0x60F2: {when: profile-position, name: Positioning option code, type: u16, access: rw, default: 0}
 
   # The modes that control the velocity
@@ -191,6 +264,8 @@ objects:
       1: {name: Speed during search for switch, default: 50000}
       2: {name: Speed during search for zero, default: 5000}
   0x609A: {when: homing, name: Homing acceleration, type: u32, access: rw, default: 500000}
+  # The library fills this in. It has 32 methods, and a manufacturer may add some.
+  0x60E3: {when: homing, name: Supported homing methods, array: 36, type: i8, access: ro}
 
   # The cyclic and interpolated modes
   0x60B0: {when: cyclic-position, name: Position offset, type: i32, access: rw, pdo: receive,
