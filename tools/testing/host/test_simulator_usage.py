@@ -20,7 +20,7 @@ def test_help_names_the_models_and_their_commands():
     assert [word for word in words if f"``{word}" not in page] == ["ip"]
 
 
-@pytest.mark.parametrize(("model", "page"), [("plain", "simulator")])
+@pytest.mark.parametrize(("model", "page"), [("plain", "simulator"), ("encoder", "cia406")])
 def test_the_manual_has_a_models_own_commands(model, page):
     text = (TOP / f"Documentation/{page}.rst").read_text()
     words = re.findall(r"^  ([-a-z]+)", sim(model, "-h").stdout, re.MULTILINE)

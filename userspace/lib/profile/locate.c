@@ -31,15 +31,22 @@ static const struct mark {
 	{ PROFILE_IO, 0x6411, 1, 1 },
 };
 
-/* Returns the low word of a device type, 0 if the entry is absent, or a negative errno. */
-static int read_type(struct canopen_device *device, unsigned int index)
+/* Returns a device type, 0 if the entry is absent, or a negative errno. */
+static int64_t read_type(struct canopen_device *device, unsigned int index)
 {
 	struct canopen_entry_info entry;
 	int result = canopen_get_entry(device, CANOPEN_KEY(index, 0), &entry);
 
 	if (result)
 		return result == -ENOENT ? 0 : result;
-	return (uint16_t)entry.default_value;
+	return (uint32_t)entry.default_value;
+}
+
+int64_t canopen_profile_device_type(struct canopen_device *device, unsigned int index_offset)
+{
+	int64_t type = read_type(device, INDEX_LOGICAL_DEVICE_TYPE + index_offset);
+
+	return type || index_offset ? type : read_type(device, CANOPEN_INDEX_DEVICE_TYPE);
 }
 
 static int recognise(struct canopen_device *device, unsigned int index_offset)
@@ -59,11 +66,11 @@ static int recognise(struct canopen_device *device, unsigned int index_offset)
 
 int canopen_profile_at(struct canopen_device *device, unsigned int index_offset)
 {
-	int profile = read_type(device, INDEX_LOGICAL_DEVICE_TYPE + index_offset);
+	int64_t type = canopen_profile_device_type(device, index_offset);
 
-	if (!profile && !index_offset)
-		profile = read_type(device, CANOPEN_INDEX_DEVICE_TYPE);
-	return profile ?: recognise(device, index_offset);
+	if (type < 0)
+		return type;
+	return (uint16_t)type ?: recognise(device, index_offset);
 }
 
 int canopen_profile_locate(struct profile *profile, int number, unsigned int first_index)

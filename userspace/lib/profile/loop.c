@@ -71,7 +71,8 @@ static void fail_all(struct turn *turn, int result)
 	canopen_keep_failure(&turn->failure, result);
 	for (struct profile *each = turn->device->profiles; each; each = each->next) {
 		/* The previous profile's hardware functions may have failed in their own way. */
-		each->type->fail(each, canopen_fail_again(&turn->failure));
+		if (each->type->fail)
+			each->type->fail(each, canopen_fail_again(&turn->failure));
 	}
 }
 

@@ -32,7 +32,7 @@ enum profile_number {
  * @event: takes an event. Returns 1 for a request that it has answered, 0, or a negative errno.
  * @step: advances by @elapsed_ns. Returns a negative errno, or bits of news for the application.
  * @timeout: the longest time from its latest step to the next, or CANOPEN_FOREVER; may be NULL
- * @fail: makes the hardware safe, because the handle's events cannot be read
+ * @fail: makes the hardware safe, because the handle's events cannot be read; may be NULL
  * @has_error: whether it reports the error with this EMCY code at present
  * @release: ends its claims, and whatever else it has set on entries
  */
@@ -81,7 +81,10 @@ int canopen_profile_write(struct profile *profile, const struct canopen_value *r
  */
 int canopen_profile_copy_hardware(void *copy, size_t size, const void *hardware, size_t first_size);
 
-/* locate.c. The profile number of a logical device, 0 if it has none, or a negative errno. */
+/* locate.c. The type that a logical device declares, 0 if none, or a negative errno. */
+int64_t canopen_profile_device_type(struct canopen_device *device, unsigned int index_offset);
+
+/* The profile number of a logical device, 0 if it has none, or a negative errno. */
 int canopen_profile_at(struct canopen_device *device, unsigned int index_offset);
 
 /*

@@ -10,7 +10,7 @@
 #include "memory.h"
 
 static int copy_entries(const struct canopen_dictionary *from, struct canopen_dictionary *to,
-			const struct memory_default *defaults, size_t count)
+			const struct memory_default *defaults, size_t count, int stored_key)
 {
 	int result = 0;
 
@@ -18,6 +18,8 @@ static int copy_entries(const struct canopen_dictionary *from, struct canopen_di
 		struct canopen_entry entry = *canopen_dictionary_entry(from, i);
 		uint64_t bytes;
 
+		if (stored_key == (int)CANOPEN_KEY(entry.index, entry.subindex))
+			entry.flags |= CANOPEN_ENTRY_STORE;
 		for (size_t n = 0; n < count; n++) {
 			if (defaults[n].key != (int)CANOPEN_KEY(entry.index, entry.subindex))
 				continue;
@@ -32,7 +34,8 @@ static int copy_entries(const struct canopen_dictionary *from, struct canopen_di
 	return result;
 }
 
-int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, size_t count)
+static int reload(struct sim *sim, const struct memory_default *defaults, size_t count,
+		  int stored_key)
 {
 	const char *info = canopen_dictionary_device_info(sim->dictionary);
 	struct canopen_dictionary *copy = canopen_dictionary_new();
@@ -41,10 +44,20 @@ int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, 
 	if (!copy || canopen_dictionary_set_device_info(copy, info, strlen(info)))
 		result = sim_fail("out of memory");
 	else
-		result = copy_entries(sim->dictionary, copy, defaults, count);
+		result = copy_entries(sim->dictionary, copy, defaults, count, stored_key);
 	result = result ?: canopen_link_load(sim->link, copy);
 	canopen_dictionary_free(copy);
 	return result;
+}
+
+int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, size_t count)
+{
+	return reload(sim, defaults, count, -1);
+}
+
+int memory_mark_stored(struct sim *sim, int key)
+{
+	return reload(sim, NULL, 0, key);
 }
 
 int memory_keeps(struct sim *sim, const struct canopen_entry *entry)

@@ -29,6 +29,9 @@ enum memory_news {
 /* Loads the dictionary again with other defaults. Call it before all else in start(). */
 int memory_set_defaults(struct sim *sim, const struct memory_default *defaults, size_t count);
 
+/* Likewise, to have a read-only entry stored. The two calls do not add up. */
+int memory_mark_stored(struct sim *sim, int key);
+
 /*
  * Whether a save keeps the entry: all that the master may read and write, but process data,
  * commands and set-points. Returns 1, 0 or a negative errno.

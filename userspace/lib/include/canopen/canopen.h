@@ -7,6 +7,7 @@
 #include <canopen/device.h>
 #include <canopen/dictionary.h>
 #include <canopen/drive.h>
+#include <canopen/encoder.h>
 #include <canopen/error.h>
 #include <canopen/event.h>
 #include <canopen/image.h>

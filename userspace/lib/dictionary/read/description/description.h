@@ -166,6 +166,7 @@ struct described_profile {
 
 extern const struct described_profile canopen_described_drive;
 extern const struct described_profile canopen_described_io;
+extern const struct described_profile canopen_described_encoder;
 
 /* Defines the string @symbol with the text of @file in this folder. */
 #define BUILT_IN(symbol, file)								\

@@ -9,6 +9,7 @@
 static const struct described_profile *const profiles[] = {
 	&canopen_described_drive,
 	&canopen_described_io,
+	&canopen_described_encoder,
 };
 
 BUILT_IN(canopen_logical_device_yaml, "logical-device.yaml");
