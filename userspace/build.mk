@@ -150,6 +150,7 @@ $(USER_EXAMPLES): $(BUILD)/examples/%: $(BUILD)/obj/examples/%.o $(USER_STATIC)
 	$(user_link) $(EXAMPLE_LIBS_$*) $(USER_LIBS)
 
 USER_HEADERS := $(wildcard userspace/lib/include/canopen/*.h)
+USER_SCHEMA := userspace/description.schema.json
 USER_UAPI := $(wildcard uapi/linux/*.h)
 
 user_install = $(if $(strip $(3)),$(INSTALL) -D -m $(1) -t '$(DESTDIR)$(2)' $(3))
@@ -164,7 +165,7 @@ install-userspace: userspace
 	$(call user_install,644,$(strip $(IP_LIB_DIR)),$(USER_PLUGIN))
 	$(call user_install,644,$(INCLUDEDIR)/canopen,$(USER_HEADERS))
 	$(call user_install,644,$(INCLUDEDIR)/linux,$(USER_UAPI))
-	$(call user_install,644,$(DATADIR)/canopen,$(USER_DATA))
+	$(call user_install,644,$(DATADIR)/canopen,$(USER_DATA) $(USER_SCHEMA))
 	sed -e '/SPDX/d' -e 's|@PREFIX@|$(PREFIX)|' -e 's|@LIBDIR@|$(LIBDIR)|' \
 		-e 's|@INCLUDEDIR@|$(INCLUDEDIR)|' -e 's|@VERSION@|$(CANOPEN_VERSION)|' \
 		-e 's|@LIBS@|$(USER_LIBS)|' userspace/lib/libcanopen.pc.in | \
@@ -177,7 +178,7 @@ uninstall-userspace:
 	$(call user_remove,$(strip $(IP_LIB_DIR)),$(USER_PLUGIN))
 	$(call user_remove,$(INCLUDEDIR)/canopen,$(USER_HEADERS))
 	$(call user_remove,$(INCLUDEDIR)/linux,$(USER_UAPI))
-	$(call user_remove,$(DATADIR)/canopen,$(USER_DATA))
+	$(call user_remove,$(DATADIR)/canopen,$(USER_DATA) $(USER_SCHEMA))
 	$(call user_remove,$(LIBDIR)/pkgconfig,libcanopen.pc)
 	$(call user_remove_empty,$(INCLUDEDIR)/canopen $(DATADIR)/canopen)
 	$(if $(DESTDIR),,-PATH="$$PATH:/usr/sbin:/sbin" ldconfig)

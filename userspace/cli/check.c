@@ -263,7 +263,7 @@ static int run_check(const struct cli_call *call)
 const struct cli_command cli_check = {
 	.name = "check",
 	.synopsis = "[--strict] [--node-id ID] [--json] FILE...",
-	.summary = "find the faults in an EDS, DCF, XDD or XDC file",
+	.summary = "find the faults in a YAML, EDS, DCF, XDD or XDC file",
 	.help = "Reads each file as 'canopen load' does, with no module loaded. Findings go to\n"
 		"standard error as FILE:LINE: warning: or error:, and a summary of the device to\n"
 		"standard output. The exit status is 0 if every file would load.\n"

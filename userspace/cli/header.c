@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* canopen header: a C header with a key and a type for each entry of a dictionary file. */
 #include <ctype.h>
+#include <inttypes.h>
+#include <search.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +14,8 @@
 
 struct symbol {
 	const struct canopen_entry *entry;
+	const struct canopen_notes *notes;
+	char **labels;		/* the identifiers of its named values, and then of its bits */
 	char *identifier;
 	bool numbered;
 };
@@ -95,6 +99,94 @@ static bool number_duplicates(struct symbol *symbols, size_t count)
 	return any;
 }
 
+static int by_text(const void *a, const void *b)
+{
+	return strcmp(a, b);
+}
+
+static size_t label_count(const struct symbol *symbol)
+{
+	return symbol->notes->value_count + symbol->notes->bit_count;
+}
+
+static bool is_bit(const struct symbol *symbol, size_t position)
+{
+	return position >= symbol->notes->value_count;
+}
+
+static const struct canopen_label *label_at(const struct symbol *symbol, size_t position)
+{
+	const struct canopen_notes *notes = symbol->notes;
+
+	return is_bit(symbol, position) ? &notes->bits[position - notes->value_count] :
+					  &notes->values[position];
+}
+
+/* A name that is taken, or that has no letters, gets its number. Entries keep theirs. */
+static char *name_label(const struct symbol *symbol, size_t position, void **taken)
+{
+	const struct canopen_label *label = label_at(symbol, position);
+	char stem[IDENTIFIER_SIZE + sizeof("_BIT_") + CANOPEN_NAME_MAX], *identifier, *longer;
+	size_t bare = sprintf(stem, "%s_%s", symbol->identifier,
+			      is_bit(symbol, position) ? "BIT" : "IS");
+
+	append_words(stem, label->name);
+	identifier = cli_need(strdup(stem));
+	while (!identifier[bare] || tfind(identifier, taken, by_text)) {
+		if (asprintf(&longer, "%s_%" PRIu64, identifier, label->value) < 0)
+			longer = NULL;
+		free(identifier);
+		identifier = cli_need(longer);
+	}
+	cli_need(tsearch(identifier, taken, by_text));
+	return identifier;
+}
+
+/* Returns a tree of tsearch() that holds every identifier. */
+static void *name_labels(struct symbol *symbols, size_t count)
+{
+	void *taken = NULL;
+
+	for (size_t i = 0; i < count; i++)
+		cli_need(tsearch(symbols[i].identifier, &taken, by_text));
+	for (struct symbol *symbol = symbols; symbol < symbols + count; symbol++) {
+		symbol->labels = cli_need(calloc(label_count(symbol) + 1, sizeof(char *)));
+		for (size_t i = 0; i < label_count(symbol); i++)
+			symbol->labels[i] = name_label(symbol, i, &taken);
+	}
+	return taken;
+}
+
+static bool is_negative(const struct symbol *symbol, uint64_t bits)
+{
+	unsigned int type = symbol->entry->type;
+
+	return canopen_type_kind(type) == CANOPEN_KIND_SIGNED &&
+	       bits >> (8 * canopen_type_size(type) - 1);
+}
+
+static int64_t sign_extended(const struct symbol *symbol, uint64_t bits)
+{
+	return bits | UINT64_MAX << (8 * canopen_type_size(symbol->entry->type) - 1);
+}
+
+static void print_label(const struct symbol *symbol, size_t position)
+{
+	uint64_t value = label_at(symbol, position)->value;
+
+	printf("#define %s ", symbol->labels[position]);
+	/* A mask is as wide as its entry, so that its complement clears no other bits. */
+	if (is_bit(symbol, position))
+		printf("0x%" PRIX64 "%s\n", UINT64_C(1) << value,
+		       canopen_type_size(symbol->entry->type) > 4 ? "ULL" : "U");
+	else if (!is_negative(symbol, value))
+		printf("%" PRIu64 "%s\n", value, value > INT64_MAX ? "U" : "");
+	else if (sign_extended(symbol, value) == INT64_MIN)
+		puts("INT64_MIN");
+	else
+		printf("(%" PRId64 ")\n", sign_extended(symbol, value));
+}
+
 /* The C type of a number, or of one element of a string or domain. */
 static const char *c_type(unsigned int type)
 {
@@ -134,12 +226,17 @@ static void print_symbol(const struct symbol *symbol)
 	print_in_comment(entry->object_name);
 	fputs(*entry->object_name ? ": " : "", stdout);
 	print_in_comment(entry->name);
-	printf(" (%s, %s) */\n", canopen_type_name(entry->type), canopen_access_name(entry->flags));
+	printf(" (%s, %s)%s", canopen_type_name(entry->type), canopen_access_name(entry->flags),
+	       *symbol->notes->unit ? ", in " : "");
+	print_in_comment(symbol->notes->unit);
+	puts(" */");
 	printf("#define %s 0x%06X\ntypedef %s ", symbol->identifier, key_of(symbol),
 	       c_type(entry->type));
 	for (const char *c = symbol->identifier; *c; c++)
 		putchar(tolower(*c));
 	puts(canopen_type_size(entry->type) ? "_t;" : "_t[];");
+	for (size_t i = 0; i < label_count(symbol); i++)
+		print_label(symbol, i);
 }
 
 static void print_header(const char *path, const char *prefix, const struct symbol *symbols,
@@ -153,6 +250,28 @@ static void print_header(const char *path, const char *prefix, const struct symb
 	for (size_t i = 0; i < count; i++)
 		print_symbol(&symbols[i]);
 	puts("\n#endif");
+}
+
+static void add_labels(struct json_object *json, const struct symbol *symbol, bool bits)
+{
+	size_t first = bits ? symbol->notes->value_count : 0;
+	size_t end = bits ? label_count(symbol) : symbol->notes->value_count;
+	struct json_object *list;
+
+	if (first == end)
+		return;
+	list = cli_json_add(json, bits ? "bits" : "values", json_object_new_array());
+	for (size_t i = first; i < end; i++) {
+		struct json_object *item = cli_json_append(list, json_object_new_object());
+		uint64_t value = label_at(symbol, i)->value;
+
+		cli_json_add_text(item, "identifier", symbol->labels[i]);
+		cli_json_add_text(item, "name", label_at(symbol, i)->name);
+		if (!bits && is_negative(symbol, value))
+			cli_json_add_int(item, "value", sign_extended(symbol, value));
+		else
+			cli_json_add(item, bits ? "bit" : "value", json_object_new_uint64(value));
+	}
 }
 
 static void print_json(const struct symbol *symbols, size_t count)
@@ -170,6 +289,10 @@ static void print_json(const struct symbol *symbols, size_t count)
 		cli_json_add_text(json, "object_name", entry->object_name);
 		cli_json_add_text(json, "type", canopen_type_name(entry->type));
 		cli_json_add_text(json, "access", canopen_access_name(entry->flags));
+		if (*symbols[i].notes->unit)
+			cli_json_add_text(json, "unit", symbols[i].notes->unit);
+		add_labels(json, &symbols[i], false);
+		add_labels(json, &symbols[i], true);
 	}
 	cli_json_print(list);
 }
@@ -179,19 +302,26 @@ static void describe(const struct cli_call *call, const struct canopen_dictionar
 {
 	size_t count = canopen_dictionary_count(dict);
 	struct symbol *symbols = cli_need(calloc(count, sizeof(*symbols)));
+	void *identifiers;
 
-	for (size_t i = 0; i < count; i++)
-		symbols[i] = make_symbol(canopen_dictionary_entry(dict, i), prefix);
+	for (size_t i = 0; i < count; i++) {
+		const struct canopen_entry *entry = canopen_dictionary_entry(dict, i);
+
+		symbols[i] = make_symbol(entry, prefix);
+		symbols[i].notes = canopen_dictionary_notes(dict, entry->index, entry->subindex);
+	}
 	/* A name with its number added may be what another entry is called. */
 	while (number_duplicates(symbols, count))
 		;
 	qsort(symbols, count, sizeof(*symbols), by_key);
+	identifiers = name_labels(symbols, count);
 	if (call->json)
 		print_json(symbols, count);
 	else
 		print_header(call->arguments[0], prefix, symbols, count);
+	tdestroy(identifiers, free);
 	for (size_t i = 0; i < count; i++)
-		free(symbols[i].identifier);
+		free(symbols[i].labels);
 	free(symbols);
 }
 
@@ -218,11 +348,12 @@ const struct cli_command cli_header = {
 	.summary = "write a C header of a file's object names and types",
 	.help = "Prints a macro with the key of each entry, such as OD_CONTROLWORD, and a type\n"
 		"for its value, such as od_controlword_t. Entries that share a name get their\n"
-		"index and sub-index appended.\n"
+		"index and sub-index appended. Named values and bits become macros too, such\n"
+		"as OD_MODE_IS_HOMING and OD_STATUSWORD_BIT_FAULT.\n"
 		"\nOptions:\n"
 		"  --prefix NAME   start identifiers with NAME instead of OD\n"
 		"\nExample:\n"
-		"  canopen header drive.eds > drive.h\n",
+		"  canopen header drive.yaml > drive.h\n",
 	.min_arguments = 1,
 	.max_arguments = 1,
 	.options = { { "prefix", true } },

@@ -36,7 +36,7 @@ static int run_load(const struct cli_call *call)
 const struct cli_command cli_load = {
 	.name = "load",
 	.synopsis = "DEV FILE",
-	.summary = "replace a node's dictionary with an EDS, DCF, XDD or XDC file",
+	.summary = "replace a node's dictionary with a YAML, EDS, DCF, XDD or XDC file",
 	.help = "Replaces the dictionary, all or nothing. The link must be down, and no\n"
 		"application may hold a claim or a process image. Findings about the file go to\n"
 		"standard error, as from 'canopen check'.\n"

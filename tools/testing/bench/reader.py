@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 TOP = Path(__file__).resolve().parents[3]
 READ_COST = TOP / "build/tests/read-cost"
-SMALL, LARGE = 13_000, 130_000
+SMALL = 13_000
+SMALL_YAML = 10_000  # ten times as many, all written out, are near the limit of values
 PER_OBJECT = 10
+COMMUNICATION_ENTRIES = 36  # of a description that gives only a name
 RUNS = 15
 MIB = 1 << 20
 PEER = """
@@ -60,6 +62,28 @@ def xdd(entries: int) -> str:
     return "".join(parts) + "</CANopenObjectList></ISO15745ProfileContainer>\n"
 
 
+def yaml(entries: int) -> str:
+    """Every entry is written out. The communication objects make up the last few."""
+    parts = ["identity: {name: Benchmark}\nobjects:\n"]
+    groups, rest = divmod(entries - COMMUNICATION_ENTRIES, PER_OBJECT)
+    for index in range(0x2000, 0x2000 + groups):
+        parts.append(f"  0x{index:04X}:\n    name: Group {index}\n    entries:\n")
+        parts += [
+            f"      {sub}: {{name: Parameter {index}.{sub}, type: u8, access: rw, default: 9}}\n"
+            for sub in range(1, PER_OBJECT)
+        ]
+    parts += [f"  0xF00{n}: {{name: Rest {n}, type: u8, access: ro}}\n" for n in range(rest)]
+    return "".join(parts)
+
+
+def doubling_aliases() -> str:
+    return "objects:\n- &a0 x\n" + "".join(f"- &a{n + 1} [*a{n}, *a{n}]\n" for n in range(64))
+
+
+def rows_of(item: str, count: int) -> str:
+    return "objects:\n" + f"- [{item * 1000}]\n" * (count // 1000)
+
+
 def compact(objects: int, data_type: int, default: str) -> str:
     keys = f"DataType={data_type}\nAccessType=rw\nCompactSubObj=255\nDefaultValue={default}\n"
     return "".join(f"[{0x2000 + n:X}]\n{keys}" for n in range(objects))
@@ -75,6 +99,18 @@ PAST_A_LIMIT: list[Callable[[], str]] = [
     lambda: "<a>" * 10 * MIB,
     lambda: "<a>" + "<a/>" * 7 * MIB,
     lambda: "<a>" + '<parameter uniqueID="P"/>' * MIB,
+    lambda: "objects:" + " " * 16 * MIB,
+    lambda: "objects: " + "[" * 15 * MIB,
+    lambda: yaml(100_000) + "  0x8000-0x8FFF: {name: A, array: 254, type: u8, access: ro}",
+    lambda: yaml(190_000),
+    doubling_aliases,
+    lambda: rows_of("a,", 7_000_000),
+    lambda: rows_of("{},", 5_000_000),
+    lambda: "objects:\n" + "".join(f"- &a{n} x\n" for n in range(1_000_000)),
+    lambda: "objects:\n  0x2000-0xFFFF: {name: A, array: 254, type: u8, access: ro}",
+    lambda: (
+        "objects:\n  0x2000-0xFFFF: {name: A, array: 3, type: f64, access: ro, default: 0.1234}"
+    ),
 ]
 
 
@@ -103,8 +139,11 @@ def row(what: str, figures: str, met: bool, target: str) -> bool:
     return met
 
 
-def scaling(folder: Path, name: str, make: Callable[[int], str]) -> tuple[Cost, list[bool]]:
-    paths = {entries: folder / f"{entries}.{name.lower()}" for entries in (SMALL, LARGE)}
+def scaling(
+    folder: Path, name: str, make: Callable[[int], str], few_entries: int = SMALL
+) -> tuple[Cost, list[bool]]:
+    sizes = (few_entries, 10 * few_entries)
+    paths = {entries: folder / f"{entries}.{name.lower()}" for entries in sizes}
     for entries, path in paths.items():
         path.write_text(make(entries))
     # In turns, so that a busy moment on the host hits both alike.
@@ -134,7 +173,7 @@ def refusals(folder: Path) -> list[bool]:
 
 
 def main() -> int:
-    print(f"Reading files of {SMALL} and {LARGE} entries (CPU time on the host)")
+    print(f"Reading files of up to {10 * SMALL} entries (CPU time on the host)")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         ours, results = scaling(folder, "EDS", eds)
@@ -144,7 +183,8 @@ def main() -> int:
         results.append(
             row("EDS, speed beside python-canopen", figures, ratio >= 20, "at least 20 x")
         )
-        results += scaling(folder, "XDD", xdd)[1] + refusals(folder)
+        results += scaling(folder, "XDD", xdd)[1] + scaling(folder, "YAML", yaml, SMALL_YAML)[1]
+        results += refusals(folder)
     return 0 if all(results) else 1
 
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Any EDS, DCF, XDD or XDC file. The reader refuses it with an error, or gives a dictionary that
- * the engine accepts, and that comes back the same from an export.
+ * Any EDS, DCF, XDD, XDC or YAML file. The reader refuses it with an error, or gives a dictionary
+ * that the engine accepts, and that comes back the same from an export.
  */
 #include <canopen/dictionary.h>
 

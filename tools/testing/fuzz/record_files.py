@@ -17,6 +17,8 @@ def pytest_configure() -> None:
         data = text.encode() if isinstance(text, str) else text
         if len(data) <= LONGEST:
             fuzzer = "xdd" if b"ISO15745" in data.replace(b"\0", b"") else "eds"
+            if "test_description" in os.environ.get("PYTEST_CURRENT_TEST", ""):
+                fuzzer = "yaml"
             Path(os.environ["SEEDS"], fuzzer, hashlib.sha1(data).hexdigest()).write_bytes(data)
         return parse(text, node_id)
 

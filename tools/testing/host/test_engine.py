@@ -33,7 +33,7 @@ def test_the_cases_cover_the_engine():
         assert re.search(rf"^{source.relative_to(engine)} ", report, re.MULTILINE), source
 
 
-@pytest.mark.parametrize("fuzzer", ["engine", "upload", "eds", "xdd", "store"])
+@pytest.mark.parametrize("fuzzer", ["engine", "upload", "eds", "xdd", "yaml", "store"])
 def test_a_short_run_of_the_fuzzer_finds_nothing(fuzzer):
     output = make("fuzz", f"smoke-{fuzzer}")
     assert re.search(r"seed corpus: files: [1-9]", output)

@@ -5,8 +5,6 @@
 
 #include "internal.h"
 
-#define NO_BREAK_SPACE "\xc2\xa0"
-
 /* Returns what follows a hex number of at most @digits digits, or NULL. */
 static const char *skip_hex(const char *text, unsigned int digits, unsigned int *number)
 {

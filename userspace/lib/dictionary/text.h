@@ -7,6 +7,7 @@
 #include <stdint.h>
 #include <sys/types.h>
 
+#define NO_BREAK_SPACE		"\xc2\xa0"
 #define ESCAPED_SIZE(size)	(4 * (size) + 1)
 
 size_t canopen_utf8_decode(const char *text, size_t size, uint32_t *point);

@@ -56,7 +56,7 @@ static int set_watchdog(struct sim *sim, char **arguments)
 }
 
 static const struct sim_command common_options[] = {
-	{ "eds", "FILE", "play this EDS, DCF, XDD or XDC file instead", 1, 1, set_eds },
+	{ "eds", "FILE", "play this YAML, EDS, DCF, XDD or XDC file instead", 1, 1, set_eds },
 	{ "tolerate", "NAME,...", "tolerances instead of the model's", 1, 1, set_tolerate },
 	{ "watchdog", "MS", "fail safe after stalling this long (5000)", 1, 1, set_watchdog },
 	{}

@@ -151,10 +151,14 @@ void canopen_entry_map(struct description *d, struct node *item, struct draft *d
 	draft->text[FIELD_MAPPING] = mappable ?: implied_mapping;
 }
 
-static const char *spell(struct reader *r, unsigned int type, const struct literal *value)
+/* A real stays as @node has it, since finding its shortest spelling takes long. */
+static const char *spell(struct reader *r, const struct node *node, unsigned int type,
+			 const struct literal *value)
 {
 	char text[NUMBER_TEXT_SIZE];
 
+	if (canopen_type_kind(type) == CANOPEN_KIND_REAL)
+		return node->text;
 	return canopen_reader_print(r, "%s%s", value->relative ? "$NODEID+" : "",
 				    canopen_bits_format(type, value->bits, text));
 }
@@ -164,8 +168,11 @@ static bool read_number(struct description *d, const struct merged *entry, struc
 			unsigned int type, struct literal *value)
 {
 	*value = (struct literal){};
-	if (node->kind != NODE_SCALAR || !ascii_letter(*node->text))
+	if (node->kind != NODE_SCALAR || !ascii_letter(*node->text) ||
+	    canopen_type_kind(type) == CANOPEN_KIND_REAL)
 		return canopen_node_value(&d->f, node, type, value);
+	if (!canopen_node_is_short(&d->f, node, node->text, CANOPEN_NAME_MAX))
+		return false;
 	for (struct node *pair = canopen_node_pairs(&d->f, entry->keys[KEY_VALUES]);
 	     pair; pair = pair->next)
 		if (pair->kind == NODE_SCALAR && !strcmp(pair->text, node->text))
@@ -194,7 +201,8 @@ static void read_limits(struct description *d, const struct merged *entry, struc
 		if (!node_given(ends[i]) ||
 		    !read_number(d, entry, ends[i], draft->type, &limits[i]))
 			continue;
-		set_field(draft, FIELD_LOW + i, list, spell(d->f.r, draft->type, &limits[i]));
+		set_field(draft, FIELD_LOW + i, list,
+			  spell(d->f.r, ends[i], draft->type, &limits[i]));
 		if (i && draft->text[FIELD_LOW] && is_above(draft->type, &limits[0], &limits[1]))
 			canopen_node_fault(&d->f, list, "the low limit is above the high limit");
 		else if (value && is_above(draft->type, i ? value : &limits[0],
@@ -223,7 +231,7 @@ static void read_numeric(struct description *d, const struct merged *entry, stru
 	struct literal value;
 
 	if (node && read_number(d, entry, node, draft->type, &value))
-		set_field(draft, FIELD_DEFAULT, node, spell(d->f.r, draft->type, &value));
+		set_field(draft, FIELD_DEFAULT, node, spell(d->f.r, node, draft->type, &value));
 	if (node_given(entry->keys[KEY_LIMITS]))
 		read_limits(d, entry, draft, draft->text[FIELD_DEFAULT] ? &value : NULL);
 	refuse_key(d, entry, KEY_CAPACITY, draft->type);
@@ -258,7 +266,7 @@ static void read_labels(struct description *d, struct node *map, struct draft *d
 			return;
 		if (canopen_node_text(&d->f, pair) &&
 		    canopen_node_bits(&d->f, pair, pair->key, type, &number.bits))
-			canopen_draft_label(d->f.r, draft, bits, spell(d->f.r, type, &number),
+			canopen_draft_label(d->f.r, draft, bits, spell(d->f.r, pair, type, &number),
 					    pair->text, pair->line);
 	}
 }
@@ -281,8 +289,9 @@ static void read_notes(struct description *d, const struct merged *entry, struct
 		flags |= CANOPEN_OBJFLAG_NO_DOWNLOAD;
 	if (flags)
 		draft->text[FIELD_OBJECT_FLAGS] = canopen_reader_print(d->f.r, "%u", flags);
-	if (unit)
-		set_field(draft, FIELD_UNIT, unit, canopen_node_text(&d->f, unit));
+	if (unit && canopen_node_text(&d->f, unit) &&
+	    canopen_node_is_short(&d->f, unit, unit->text, CANOPEN_NAME_MAX))
+		set_field(draft, FIELD_UNIT, unit, unit->text);
 	if (canopen_type_is_integer(draft->type) || draft->type == CANOPEN_TYPE_BOOLEAN) {
 		read_labels(d, entry->keys[KEY_VALUES], draft, false);
 		read_labels(d, entry->keys[KEY_BITS], draft, true);

@@ -38,7 +38,6 @@ struct files {
 static struct node *parse_text(struct forest *f, unsigned int source)
 {
 	struct reader *r = f->r;
-	struct node *root;
 	char *utf8;
 	size_t size;
 
@@ -52,9 +51,11 @@ static struct node *parse_text(struct forest *f, unsigned int source)
 	size = canopen_strings_to_utf8(r, r->text, r->size, utf8);
 	utf8[size] = '\0';
 	r->legacy = false;
-	root = canopen_tree_parse(f, utf8, size, source, 0);
-	free(utf8);
-	return root;
+	free(r->buffer);
+	r->buffer = utf8;
+	r->text = utf8;
+	r->size = size;
+	return canopen_tree_parse(f, utf8, size, source, 0);
 }
 
 /* The trees keep their own copy of all text, so the next file can take the reader's buffer. */
@@ -69,7 +70,7 @@ static struct node *parse_file(struct forest *f, int fd, unsigned int source)
 	if (!r->error)
 		canopen_encoding_decode(r);
 	r->source = 0;
-	r->memory = memory;
+	r->memory = memory + r->size;
 	return r->error ? NULL : parse_text(f, source);
 }
 
@@ -146,6 +147,9 @@ static void add_document(struct files *files, struct node *root, const char *pat
 	struct document document = {};
 	unsigned int count = 0;
 
+	/* A section whose lines are all commented out is no mistake. */
+	for (struct node *pair = canopen_node_pairs(&d->f, root); pair; pair = pair->next)
+		pair->blank = false;
 	canopen_node_keys(&d->f, root, canopen_description_sections, document.sections);
 	for (struct node *item = canopen_node_items(&d->f, document.sections[SECTION_INCLUDE]);
 	     item; item = item->next) {

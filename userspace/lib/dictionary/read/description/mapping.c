@@ -31,7 +31,9 @@ static void keep_letters(const char *text, char letters[FULL_NAME_SIZE])
 	size_t length = 0;
 
 	for (; *text && length < FULL_NAME_SIZE - 1; text++)
-		if (*text & 0x80 || ascii_letter(*text) || ascii_digit(*text))
+		if (after_prefix(text, NO_BREAK_SPACE))
+			text++;
+		else if (*text & 0x80 || ascii_letter(*text) || ascii_digit(*text))
 			letters[length++] = ascii_lower(*text);
 	letters[length] = '\0';
 }
@@ -276,7 +278,8 @@ static void map_item(struct description *d, struct wish *wish, const struct scop
 			return;
 		wish->node = keys[ENTRY] ?: keys[DUMMY];
 	}
-	if (!canopen_node_text(&d->f, wish->node))
+	if (!canopen_node_text(&d->f, wish->node) ||
+	    !canopen_node_is_short(&d->f, wish->node, wish->node->text, FULL_NAME_SIZE - 1))
 		return;
 	if (keys[DUMMY]) {
 		map_dummy(d, wish);

@@ -217,6 +217,15 @@ static void draft_entries(struct description *d, const struct draft *self, unsig
 		draft_count(d, highest);
 }
 
+/* Masters rely on it, and some take every entry's type from the first. */
+static void check_one_type(struct description *d, const struct object *array)
+{
+	for (unsigned int i = 2; i < array->count && !d->f.r->error; i++)
+		if (array->subs[i]->type != array->subs[1]->type)
+			canopen_node_fault(&d->f, d->merged.self.node,
+					   "an array's entries have one type; without \"array\" it is a record");
+}
+
 static void draft_object(struct description *d)
 {
 	const struct merged *merged = &d->merged.self;
@@ -236,6 +245,8 @@ static void draft_object(struct description *d)
 	object->self.line = merged->node->line;
 	object->self.text[FIELD_OBJECT_TYPE] = array ? "ARRAY" : "RECORD";
 	draft_entries(d, &object->self, length);
+	if (array)
+		check_one_type(d, object);
 }
 
 /* Merges the layers under "objects" on top of any that the caller has merged. */

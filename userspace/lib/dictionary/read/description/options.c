@@ -97,6 +97,8 @@ static int64_t read_set(struct description *d, const struct option *option, stru
 	for (struct node *item = canopen_node_items(&d->f, list); item; item = item->next)
 		if (canopen_node_word(&d->f, item, "choice", option->words, &bit))
 			set |= 1LL << bit;
+	if (list->kind == NODE_LIST && !list->first && option->fallback)
+		canopen_node_fault(&d->f, list, "%s needs at least one choice", option->name);
 	return set;
 }
 

@@ -10,6 +10,8 @@
 
 #include "tree.h"
 
+#define NUMBER_MAX	(WORD_SIZE - 1)
+
 /* Always returns false, for the caller to pass on. */
 bool canopen_node_fault(struct forest *f, struct node *node, const char *format, ...)
 {
@@ -103,6 +105,9 @@ static int parse_number(const char *text, unsigned int type, uint64_t *bits)
 		*bits = truth && truth->value;
 		return truth ? 0 : -EINVAL;
 	}
+	/* In an EDS hex gives the bits of a real, and in YAML its value. */
+	if (canopen_type_kind(type) == CANOPEN_KIND_REAL && (base || strpbrk(text, "xX,")))
+		return -EINVAL;
 	if (truth && !ascii_digit(*text))
 		return -EINVAL;
 	if (base) {
@@ -112,14 +117,19 @@ static int parse_number(const char *text, unsigned int type, uint64_t *bits)
 		sprintf(decimal, "0x%" PRIX64, *bits);
 		text = decimal;
 	}
-	/* In an EDS hex gives the bits of a real, and in YAML its value. */
-	if (canopen_type_kind(type) == CANOPEN_KIND_REAL && strpbrk(text, "xX,"))
-		return -EINVAL;
 	size = canopen_value_parse(type, text, bytes, sizeof(bytes));
 	if (size < 0)
 		return size;
 	*bits = canopen_bits_load(bytes, size);
 	return 0;
+}
+
+/* A range may have one node read many times over, so a long one is refused unread. */
+bool canopen_node_is_short(struct forest *f, struct node *node, const char *text, size_t most)
+{
+	return strnlen(text, most + 1) <= most ||
+	       canopen_node_fault(f, node, "\"%s\" is longer than %zu bytes",
+				  canopen_quote(f->r, text), most);
 }
 
 /* Reads @text, which is all or part of @node or its key, as a number of @type. */
@@ -129,11 +139,13 @@ bool canopen_node_bits(struct forest *f, struct node *node, const char *text, un
 	const char *digits = text + (*text == '-' || *text == '+');
 	int err;
 
+	if (!canopen_node_is_short(f, node, text, NUMBER_MAX))
+		return false;
 	if (digits[0] == '0' && ascii_digit(digits[1]))
 		return canopen_node_fault(f, node,
 					  "\"%s\" is octal to some tools and decimal to others; drop the leading 0, or write 0x for hex",
 					  canopen_quote(f->r, text));
-	err = strnlen(text, WORD_SIZE) < WORD_SIZE ? parse_number(text, type, bits) : -EINVAL;
+	err = parse_number(text, type, bits);
 	if (!err)
 		return true;
 	if (err == -ERANGE)
@@ -153,7 +165,7 @@ bool canopen_node_value(struct forest *f, struct node *node, unsigned int type,
 	const char *text = canopen_node_text(f, node), *rest;
 
 	*value = (struct literal){};
-	if (!text)
+	if (!text || !canopen_node_is_short(f, node, text, NUMBER_MAX))
 		return false;
 	rest = after_prefix(text, "node-id") ?: after_prefix(text, "$NODEID");
 	if (rest && canopen_type_is_integer(type)) {
@@ -198,12 +210,16 @@ bool canopen_node_switch(struct forest *f, struct node *node, bool *on)
 bool canopen_node_range(struct forest *f, struct node *node, const char *text, unsigned int min,
 			unsigned int max, unsigned int range[2])
 {
-	size_t length = *text ? 1 + strcspn(text + 1, " -") : 0;
-	const char *dash = text + length + strspn(text + length, " ");
-	const char *last = *dash == '-' ? dash + 1 + strspn(dash + 1, " ") : text;
+	const char *dash, *last;
 	char first[WORD_SIZE];
 	uint64_t ends[2];
+	size_t length;
 
+	if (!canopen_node_is_short(f, node, text, NUMBER_MAX))
+		return false;
+	length = *text ? 1 + strcspn(text + 1, " -") : 0;
+	dash = text + length + strspn(text + length, " ");
+	last = *dash == '-' ? dash + 1 + strspn(dash + 1, " ") : text;
 	snprintf(first, sizeof(first), "%.*s", (int)length, text);
 	if (!canopen_node_bits(f, node, last, CANOPEN_TYPE_INTEGER64, &ends[1]) ||
 	    !canopen_node_bits(f, node, first, CANOPEN_TYPE_INTEGER64, &ends[0]))

@@ -14,6 +14,7 @@
 /* A long scalar counts as one more value for each so many bytes. */
 #define VALUE_BYTES	64
 #define DIRECTIVES_MAX	100
+#define RECENT_TEXTS	1024
 
 struct anchor {
 	const char *name;
@@ -31,6 +32,7 @@ struct builder {
 	yaml_parser_t parser;
 	yaml_event_t event;
 	void *anchors;			/* a tree of tsearch() */
+	const char *recent[RECENT_TEXTS];	/* by their hash */
 };
 
 static unsigned int line_of(const struct builder *b, size_t from_zero)
@@ -48,19 +50,31 @@ static bool ends_line(const struct builder *b, size_t at)
 	return b->text[at] == '\n' || (b->text[at] == '\r' && b->text[at + 1] != '\n');
 }
 
-static bool is_indented_with_tab(const struct builder *b, size_t line)
+/* Finds what editors and web pages slip in, up to the line that libyaml stumbles on. */
+static const char *find_slip(const struct builder *b, size_t *line)
 {
+	const char *start;
 	size_t at = 0;
 
-	for (; line && at < b->size; at++)
-		line -= ends_line(b, at);
-	return b->text[at + strspn(b->text + at, " -")] == '\t';
+	for (size_t n = 0; n < *line && at < b->size; n += ends_line(b, at++)) {
+		if (b->text[at] != ':' || !after_prefix(b->text + at + 1, NO_BREAK_SPACE))
+			continue;
+		*line = n;
+		return "a no-break space follows the colon; YAML takes only a plain space";
+	}
+	start = b->text + at + strspn(b->text + at, " -");
+	if (after_prefix(start, NO_BREAK_SPACE))
+		return "the line is indented with no-break spaces; YAML takes only plain ones";
+	if (after_prefix(start, "```"))
+		return "the line is a fence of Markdown; remove it";
+	return *start == '\t' ? "the line is indented with a tab; YAML takes only spaces" : NULL;
 }
 
 static void report_syntax(struct builder *b)
 {
 	const yaml_parser_t *parser = &b->parser;
 	size_t line = parser->problem_mark.line;
+	const char *slip = find_slip(b, &line);
 
 	if (parser->error == YAML_MEMORY_ERROR) {
 		canopen_reader_no_memory(b->r);
@@ -70,9 +84,8 @@ static void report_syntax(struct builder *b)
 			line += ends_line(b, at);
 		canopen_refuse(b->r, at_line(line_of(b, line)), FINDING_ENCODING,
 			       "%s; save the file as plain text in UTF-8", parser->problem);
-	} else if (is_indented_with_tab(b, line)) {
-		canopen_refuse(b->r, at_line(line_of(b, line)), FINDING_SYNTAX,
-			       "the line is indented with a tab; YAML takes only spaces");
+	} else if (slip) {
+		canopen_refuse(b->r, at_line(line_of(b, line)), FINDING_SYNTAX, "%s", slip);
 	} else if (parser->context) {
 		canopen_refuse(b->r, at_line(line_of(b, line)), FINDING_SYNTAX,
 			       "not valid YAML: %s, %s that starts on line %zu", parser->problem,
@@ -103,11 +116,21 @@ static bool count_values(struct builder *b, size_t values)
 	return !b->r->stopped;
 }
 
-static const char *keep(struct builder *b, const yaml_char_t *text)
+/* Most scalars are the same few keys and words, which can share one copy. */
+static const char *keep(struct builder *b, const yaml_char_t *bytes)
 {
-	char *copy = canopen_reader_alloc(b->r, strlen((const char *)text) + 1);
+	const char *text = (const char *)bytes, **recent;
+	size_t length = 0, hash = 0;
+	char *copy;
 
-	return copy ? strcpy(copy, (const char *)text) : NULL;
+	while (text[length])
+		hash = 31 * hash + bytes[length++];
+	recent = &b->recent[hash % RECENT_TEXTS];
+	if (*recent && !strcmp(*recent, text))
+		return *recent;
+	copy = canopen_reader_alloc(b->r, length + 1);
+	*recent = copy ? memcpy(copy, text, length) : NULL;
+	return *recent;
 }
 
 static int by_name(const void *a, const void *b)
@@ -158,8 +181,10 @@ static bool read_scalar(struct builder *b, struct node *node)
 		return false;
 	}
 	if (b->event.data.scalar.plain_implicit &&
-	    (!*text || !strcmp(text, "~") || same_word(text, "null")))
+	    (!*text || !strcmp(text, "~") || same_word(text, "null"))) {
+		node->blank = !*text;
 		return true;
+	}
 	node->kind = NODE_SCALAR;
 	node->text = keep(b, b->event.data.scalar.value);
 	return node->text && count_values(b, b->event.data.scalar.length / VALUE_BYTES);
@@ -219,7 +244,7 @@ static struct node **append_pairs(struct builder *b, struct node **end, struct n
 	}
 	for (struct node *pair = from->first; pair; pair = pair->next) {
 		*end = canopen_reader_alloc(b->r, sizeof(**end));
-		if (!*end)
+		if (!*end || !count_values(b, 2))
 			return NULL;
 		**end = *pair;
 		end = &(*end)->next;
@@ -273,6 +298,7 @@ static bool read_pair(struct builder *b, struct node *pair, unsigned int depth)
 static bool read_children(struct builder *b, struct node *node, unsigned int depth)
 {
 	bool map = b->event.type == YAML_MAPPING_START_EVENT;
+	unsigned int count = 0;
 
 	if (depth > TREE_DEPTH_MAX) {
 		canopen_reader_stop(b->r, here(b), -EFBIG,
@@ -283,6 +309,12 @@ static bool read_children(struct builder *b, struct node *node, unsigned int dep
 	for (struct node **end = &node->first; advance(b); end = &(*end)->next) {
 		if (b->event.type == (map ? YAML_MAPPING_END_EVENT : YAML_SEQUENCE_END_EVENT))
 			return !map || finish_map(b, node);
+		if (++count > TREE_CHILDREN_MAX) {
+			canopen_reader_stop(b->r, here(b), -EFBIG,
+					    "a list or map passes the limit of %u items",
+					    TREE_CHILDREN_MAX);
+			break;
+		}
 		*end = canopen_reader_alloc(b->r, sizeof(**end));
 		if (!*end || !(map ? read_pair : read_node)(b, *end, depth))
 			break;

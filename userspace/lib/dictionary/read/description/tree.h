@@ -8,8 +8,9 @@
 
 #include "dictionary/read/reader.h"
 
-#define TREE_TEXT_MAX		(8U << 20)	/* of a description with its includes */
+#define TREE_TEXT_MAX		(16U << 20)	/* of a description with its includes */
 #define TREE_VALUES_MAX		1000000		/* with aliases written out */
+#define TREE_CHILDREN_MAX	65536		/* of one list or map */
 #define TREE_DEPTH_MAX		32
 
 enum node_kind {
@@ -28,6 +29,7 @@ struct node {
 	struct node *next;
 	uint32_t line;			/* in a map, that of the key */
 	uint8_t kind;
+	bool blank;			/* null, but not even spelt as ~ */
 	bool faulty;			/* reported once, though a range may repeat it */
 };
 
@@ -57,6 +59,7 @@ struct node *canopen_node_new(struct forest *f, unsigned int line, const char *t
 struct node *canopen_node_pairs(struct forest *f, struct node *node);
 struct node *canopen_node_items(struct forest *f, struct node *node);
 const char *canopen_node_text(struct forest *f, struct node *node);
+bool canopen_node_is_short(struct forest *f, struct node *node, const char *text, size_t most);
 bool canopen_node_bits(struct forest *f, struct node *node, const char *text, unsigned int type,
 		       uint64_t *bits);
 bool canopen_node_value(struct forest *f, struct node *node, unsigned int type,
@@ -83,7 +86,7 @@ static inline bool node_is(const struct node *node, const char *text)
 	return node->kind == NODE_SCALAR && same_word(node->text, text);
 }
 
-/* A key with nothing after it takes back what an earlier description said. */
+/* A key whose value is ~ takes back what an earlier description said. */
 static inline struct node *node_given(struct node *node)
 {
 	return node && node->kind != NODE_NULL ? node : NULL;

@@ -122,6 +122,10 @@ void canopen_node_keys(struct forest *f, struct node *map, const struct word *ke
 
 		if (!key)
 			continue;
+		if (pair->blank)
+			canopen_node_fault(f, pair,
+					   "\"%s\" has no value; write ~ for none, and quote one that starts with #",
+					   key->name);
 		if (seen & 1ULL << key->value)
 			canopen_node_fault(f, pair,
 					   "the key \"%s\" is already on line %u; remove one",
