@@ -8,11 +8,12 @@
  * second and third transmit buffers, the filters, the pins, loopback and one-shot mode.
  */
 #include <linux/can/dev.h>
+#include <linux/clk-provider.h>
+#include <linux/clkdev.h>
 #include <linux/delay.h>
 #include <linux/irq.h>
 #include <linux/module.h>
 #include <linux/platform_device.h>
-#include <linux/property.h>
 #include <linux/spi/spi.h>
 
 #include "wire.h"
@@ -81,6 +82,8 @@ static struct chip {
 	bool interrupting;
 	int irq;
 	struct platform_device *board;
+	struct clk_hw *crystal;
+	struct clk_lookup *crystal_lookup;
 	struct spi_controller *host;
 } chip;
 
@@ -325,12 +328,25 @@ static int transfer_one(struct spi_controller *host, struct spi_device *device,
 	return known ? 0 : -EOPNOTSUPP;
 }
 
-static const struct property_entry properties[] = {
-	PROPERTY_ENTRY_U32("clock-frequency", CRYSTAL_HZ),
-	{}
-};
+/* A device property could give the frequency too, but the device would lose its usual name. */
+static int __init add_crystal(void)
+{
+	chip.crystal = clk_hw_register_fixed_rate(NULL, KBUILD_MODNAME, NULL, 0, CRYSTAL_HZ);
+	if (IS_ERR(chip.crystal))
+		return PTR_ERR(chip.crystal);
+	chip.crystal_lookup = clkdev_hw_create(chip.crystal, NULL, "spi0.0");
+	if (!chip.crystal_lookup) {
+		clk_hw_unregister_fixed_rate(chip.crystal);
+		return -ENOMEM;
+	}
+	return 0;
+}
 
-static const struct software_node description = { .properties = properties };
+static void remove_crystal(void)
+{
+	clkdev_drop(chip.crystal_lookup);
+	clk_hw_unregister_fixed_rate(chip.crystal);
+}
 
 static int __init add_spi_device(void)
 {
@@ -338,7 +354,6 @@ static int __init add_spi_device(void)
 		.modalias = "mcp2515",
 		.max_speed_hz = SPI_HZ,
 		.irq = chip.irq,
-		.swnode = &description,
 	};
 	int err;
 
@@ -384,11 +399,16 @@ static int __init mcp2515_init(void)
 	err = PTR_ERR_OR_ZERO(chip.board);
 	if (err)
 		goto remove_port;
-	err = add_spi_device();
+	err = add_crystal();
 	if (err)
 		goto remove_board;
+	err = add_spi_device();
+	if (err)
+		goto remove_crystal;
 	return 0;
 
+remove_crystal:
+	remove_crystal();
 remove_board:
 	platform_device_unregister(chip.board);
 remove_port:
@@ -401,6 +421,7 @@ free_irq:
 static void __exit mcp2515_exit(void)
 {
 	spi_unregister_controller(chip.host);
+	remove_crystal();
 	platform_device_unregister(chip.board);
 	wire_port_remove(&chip.port);
 	irq_free_desc(chip.irq);
