@@ -56,6 +56,7 @@ def bench(timed, make_node, make_wire):
         made.device.close()
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("recovery", ["flagged", "empty", "silent"])
 def test_each_state_is_followed_however_it_is_reported(bench, recovery):
     bench = bench("plain", recovery=recovery)
@@ -69,6 +70,7 @@ def test_each_state_is_followed_however_it_is_reported(bench, recovery):
     bench.becomes(ACTIVE)
 
 
+@pytest.mark.heavy
 def test_a_node_that_joins_a_passive_controller_says_so(bench, make_node):
     bench = bench("plain")
     bench.ours.force("passive")
@@ -115,6 +117,7 @@ def forge_reports(wire):
         wire.put(socket.CAN_ERR_FLAG | kind, [0, controller, 0, 0, 0, 0, 0, 0])
 
 
+@pytest.mark.heavy
 def test_error_frames_from_a_program_change_nothing(bench, make_wire, make_node, wire):
     bench = bench("plain")
     virtual = make_node(5)
@@ -142,6 +145,7 @@ def test_a_burst_of_overflows_is_one_error(bench, preset):
     assert EMCY not in [frame.id for frame in bench.master.drain(2)]
 
 
+@pytest.mark.heavy
 def test_a_lost_arbitration_is_no_bus_error(bench, make_wire):
     bench = bench("sja1000")
     local = make_wire(bench.ours.name)
