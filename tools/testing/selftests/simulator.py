@@ -5,7 +5,7 @@ import subprocess
 from collections.abc import Callable
 from pathlib import Path
 
-from harness import PATIENCE, TOP, Node
+from harness import BUILD, PATIENCE, Node
 
 
 class Sim:
@@ -20,7 +20,7 @@ class Sim:
         eds: Path | None = None,
     ) -> None:
         self.node = node
-        node.eds = eds or TOP / f"userspace/sim/models/{model}/{model}.eds"
+        node.eds = eds or BUILD / f"share/canopen/{model}.eds"
         words = ["--watchdog", int(PATIENCE * 1000), *(["--eds", eds] if eds else []), *options]
         self.process = spawn("canopen-sim", model, node.name, *words)
         assert self.line() == f"{model} is running on {node.name}"

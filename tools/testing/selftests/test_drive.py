@@ -63,7 +63,13 @@ def test_a_fault_is_announced_and_reset(play, servo, wire):
 def test_what_the_drive_cannot_do_is_refused(play, servo):
     play()
     assert servo.read(0x6502) == 0x3EF
-    for index, size, value in [(0x6060, 1, 5), (0x6060, 1, -1), (0x6098, 1, 15), (0x605A, 2, 9)]:
+    methods = [*range(1, 15), *range(17, 31), 33, 34, 35, 37]
+    assert [servo.read(0x60E3, n) for n in range(1, 34)] == [*methods, 0]
+    servo.write(0x6086, 2, 3)
+    for index, size, value in [
+        *[(0x6060, 1, 5), (0x6060, 1, -1), (0x6098, 1, 15), (0x605A, 2, 9)],
+        *[(0x6086, 2, 1), (0x6088, 2, 1), (0x60C0, 2, -1), (0x60F2, 2, 0x10)],
+    ]:
         before = servo.read(index)
         with pytest.raises(SdoAbort, match="06090030"):
             servo.write(index, size, value)

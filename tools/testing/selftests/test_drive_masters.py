@@ -106,7 +106,18 @@ def test_python_canopen(sim, network, resident, caplog, transport):
 class Ros2Master:
     """What ros2_canopen's CiA 402 driver sends, in its cycle of 10 ms."""
 
-    def __init__(self, wire):
+    def __init__(self, wire, eds):
+        import canopen
+
+        # It takes whatever the file maps to an RPDO as live, even if that is switched off.
+        dictionary = canopen.import_od(str(eds), 5)
+        self.mapped = {
+            dictionary[index][n].default >> 16
+            for index in range(0x1600, 0x1800)
+            if index in dictionary
+            for n in range(1, dictionary[index][0].default + 1)
+        }
+        assert 0x607A in self.mapped
         self.wire = wire
         self.controlword, self.mode, self.target_position, self.target_velocity = HALT, 0, 0, 0
         self.statusword = self.shown_mode = self.position = self.velocity = 0
@@ -123,6 +134,10 @@ class Ros2Master:
 
     def write(self, index, subindex, size, value):
         self.sdo(self.wire.download, index, subindex, size, value)
+
+    def write_target(self, index, subindex, size, value):
+        if index not in self.mapped:
+            self.write(index, subindex, size, value)
 
     def boot(self):
         self.wire.nmt(0x82, 5)
@@ -195,7 +210,7 @@ class Ros2Master:
 
 
 def test_ros2_canopen(sim, wire, resident):
-    master = Ros2Master(wire)
+    master = Ros2Master(wire, sim.node.eds)
     resident()
     master.boot()
     assert master.read(0x6502) & 0x20
@@ -217,16 +232,16 @@ def test_ros2_canopen(sim, wire, resident):
     master.until(lambda: master.position == 6000)
 
     master.switch_mode(7, START)
-    master.every_cycle = lambda: master.write(0x60C1, 1, 4, 7000)
+    master.every_cycle = lambda: master.write_target(0x60C1, 1, 4, 7000)
     master.until(lambda: master.position == 7000)
 
     master.switch_mode(2, 0x70)
-    master.every_cycle = lambda: master.write(0x6042, 0, 2, 300)
+    master.every_cycle = lambda: master.write_target(0x6042, 0, 2, 300)
     master.until(lambda: master.velocity == 5 * 4096)
 
     for mode, torque in [(4, 150), (10, -50)]:
         master.switch_mode(mode)
-        master.every_cycle = lambda torque=torque: master.write(0x6071, 0, 2, torque)
+        master.every_cycle = lambda torque=torque: master.write_target(0x6071, 0, 2, torque)
         master.until(lambda torque=torque: master.torque == torque)
 
     for mode, master.target_velocity in [(9, -10_000), (3, 20_000)]:
@@ -249,3 +264,25 @@ def test_ros2_canopen(sim, wire, resident):
     master.switch_mode(0, HALT)
     master.command(0, 0x82, "disabled")
     assert Servo(wire).read(0x1001) == 0
+
+
+@pytest.mark.parametrize("last_run", ["died", "stopped the node", "fell silent"])
+def test_ros_canopen_starts_again(sim, wire, last_run):
+    """It resets communication, and gives up if bit 0 of the error register is set."""
+    servo = Servo(wire)
+    servo.write(0x60FF, 4, 20_000)
+    servo.enable(3)
+    if last_run == "stopped the node":
+        wire.nmt(0x02, 5)
+    elif last_run == "fell silent":
+        wire.download(5, 0x1016, 1, 4, 1 << 16 | 20)
+        wire.put(0x701, [5])
+    if last_run != "died":
+        until(lambda: sim.command("status")[0] == "state fault")
+    wire.nmt(0x82, 5)
+    assert wire.expect(0x705) == b"\0"
+    time.sleep(0.002)
+    assert servo.read(0x1001) == 0
+    servo.wait_state("disabled")
+    assert (servo.read(0x1001), servo.read(0x603F), servo.read(0x606B)) == (0, 0, 0)
+    servo.enable(3)

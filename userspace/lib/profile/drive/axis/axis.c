@@ -52,7 +52,8 @@ void canopen_402_write(struct cia402_axis *axis, enum cia402_object object, int6
 {
 	axis->value[object] = value;
 	axis->written[object] = true;
-	axis->rescale = true;
+	axis->rescale |= object == OBJ_POLARITY ||
+			 (object >= OBJ_ENCODER_INCREMENTS && object <= OBJ_JERK_UNIT);
 	canopen_402_stream_written(axis, object);
 }
 
