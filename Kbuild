@@ -9,12 +9,13 @@ canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/leds.o
 canopen-y += $(addprefix kernel/can/, bus.o receive.o queue.o transmit.o pace.o controller.o)
 canopen-y += $(addprefix kernel/netlink/, link.o family.o dictionary.o status.o)
 canopen-y += $(addprefix kernel/device/, \
-	chardev.o file.o failure.o ioctl.o values.o events.o image.o)
+	chardev.o file.o failure.o ioctl.o values.o store.o events.o image.o)
 
 canopen-y += $(addprefix kernel/engine/, engine.o services.o application.o status.o)
 canopen-y += $(addprefix kernel/engine/core/, deadline.o route.o tx.o event.o service.o)
 canopen-y += $(addprefix kernel/engine/dict/, \
-	type.o value.o lookup.o build.o minimal.o access.o hook.o cob.o store.o)
+	type.o value.o lookup.o build.o minimal.o access.o hook.o cob.o \
+	reload.o store.o commands.o requests.o snapshot.o stamp.o)
 canopen-y += $(addprefix kernel/engine/emcy/, error.o producer.o consumer.o)
 canopen-y += $(addprefix kernel/engine/sdo/, server.o transfer.o segmented.o block.o)
 canopen-y += $(addprefix kernel/engine/nmt/, \

@@ -13,8 +13,10 @@
 #include "engine/engine.h"
 #include "leds.h"
 
-#define CANOPEN_FEATURES (CANOPEN_FEATURE_FAILURE_ENTRY | \
-			  CANOPEN_FEATURE_NOTES)
+#define CANOPEN_FEATURES ( \
+	CANOPEN_FEATURE_FAILURE_ENTRY | \
+	CANOPEN_FEATURE_NOTES | \
+	CANOPEN_FEATURE_STORE_REQUESTS)
 
 /* Each open file has two wait queues, so that a cycle does not wake a reader of events. */
 enum canopen_waiter {

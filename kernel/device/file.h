@@ -67,6 +67,11 @@ ssize_t canopen_write(struct kiocb *iocb, struct iov_iter *from);
 int canopen_read_values(struct canopen_file *file, const struct canopen_read *request);
 int canopen_reply(struct canopen_file *file, const struct canopen_reply *reply);
 
+/* store.c */
+int canopen_store_locked(struct canopen_file *file, const struct canopen_store *store);
+int canopen_store_done_locked(struct canopen_file *file, u32 key);
+int canopen_store_next_locked(struct canopen_file *file, struct canopen_store_request *next);
+
 /* events.c */
 int canopen_queue_init(struct canopen_queue *queue, u32 size);
 void canopen_event_deliver(void *owner, const struct canopen_event *event, u8 app);

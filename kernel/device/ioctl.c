@@ -20,6 +20,8 @@ union canopen_argument {
 	struct canopen_claim claim;
 	struct canopen_reply reply;
 	struct canopen_change_mask change_mask;
+	struct canopen_store store;
+	struct canopen_store_request store_request;
 	u32 number;
 };
 
@@ -224,6 +226,21 @@ static int canopen_ready(struct canopen_file *file, union canopen_argument *arg)
 	return 0;
 }
 
+static int canopen_do_store(struct canopen_file *file, union canopen_argument *arg)
+{
+	return canopen_store_locked(file, &arg->store);
+}
+
+static int canopen_do_store_done(struct canopen_file *file, union canopen_argument *arg)
+{
+	return canopen_store_done_locked(file, arg->number);
+}
+
+static int canopen_do_store_next(struct canopen_file *file, union canopen_argument *arg)
+{
+	return canopen_store_next_locked(file, &arg->store_request);
+}
+
 static int canopen_do_read(struct canopen_file *file, union canopen_argument *arg)
 {
 	return canopen_read_values(file, &arg->read);
@@ -286,6 +303,10 @@ static const struct canopen_call {
 	CANOPEN_CALL(NMT, canopen_nmt, CANOPEN_LOCKED | CANOPEN_CHANGES),
 	CANOPEN_CALL(SET_ROLES, canopen_set_roles, CANOPEN_LOCKED | CANOPEN_CHANGES),
 	CANOPEN_CALL(READY, canopen_ready, CANOPEN_LOCKED | CANOPEN_CHANGES),
+	CANOPEN_CALL(STORE, canopen_do_store, CANOPEN_LOCKED | CANOPEN_CHANGES,
+		     CANOPEN_RESERVED(store)),
+	CANOPEN_CALL(STORE_DONE, canopen_do_store_done, CANOPEN_LOCKED),
+	CANOPEN_CALL(STORE_NEXT, canopen_do_store_next, CANOPEN_LOCKED | CANOPEN_CHANGES),
 };
 
 static int canopen_call(struct canopen_file *file, const struct canopen_call *call,

@@ -11,7 +11,8 @@
 #define CANOPEN_HEADER_SIZE	offsetof(struct canopen_value, data)
 #define CANOPEN_BOUNCE_SIZE	256U
 #define CANOPEN_STORED_FLAGS \
-	(CANOPEN_VALUE_STORED | CANOPEN_VALUE_NODE_ID | CANOPEN_VALUE_FORGET)
+	(CANOPEN_VALUE_STORED | CANOPEN_VALUE_NODE_ID | CANOPEN_VALUE_FORGET | \
+	 CANOPEN_VALUE_PARAMETER | CANOPEN_VALUE_CHECK)
 
 struct canopen_batch {
 	struct co_write *records;
@@ -99,7 +100,7 @@ static int canopen_take_value(struct co_heap *heap, struct co_value *value,
 
 static bool canopen_flags_valid(u8 flags, u8 first_flags)
 {
-	if ((flags ^ first_flags) & CANOPEN_VALUE_STORED)
+	if ((flags ^ first_flags) & (CANOPEN_VALUE_STORED | CANOPEN_VALUE_CHECK))
 		return false;
 	return !(flags & ~(flags & CANOPEN_VALUE_STORED ? CANOPEN_STORED_FLAGS :
 							  CANOPEN_VALUE_TRIGGER));
@@ -243,6 +244,30 @@ static int canopen_batch_ask(struct canopen_file *file, struct canopen_batch *ba
 	return err;
 }
 
+/* For the agent: the values that a request to store holds. */
+static int canopen_fetch_held(struct canopen_file *file, struct canopen_batch *batch, u64 token)
+{
+	struct co_node *engine = file->node->engine;
+	u32 i;
+
+	for (i = 0; i < batch->count; i++) {
+		struct co_write *record = &batch->records[i];
+		u32 abort = co_dict_lookup(co_node_dict(engine), record->key, &record->entry);
+		int err;
+
+		if (abort)
+			return canopen_fail_abort_locked(file, i, record->key, abort);
+		err = co_store_read_request(engine, token, record);
+		if (err == -ENOBUFS)
+			return canopen_fail_locked(file, err,
+						   "too many values have changed since the request");
+		if (err)
+			return canopen_fail_entry_locked(file, err, i, record->key,
+							 "the request holds no value for it");
+	}
+	return 0;
+}
+
 static int canopen_fetch_offer(struct canopen_file *file, struct canopen_batch *batch, u64 token)
 {
 	struct co_request request;
@@ -303,8 +328,12 @@ int canopen_read_values(struct canopen_file *file, const struct canopen_read *re
 
 	if (!err) {
 		canopen_lock(file->node);
-		err = request->token ? canopen_fetch_offer(file, &batch, request->token) :
-				       canopen_fetch(file, &batch);
+		if (!request->token)
+			err = canopen_fetch(file, &batch);
+		else if (co_store_is_requested(file->node->engine, file->app, request->token))
+			err = canopen_fetch_held(file, &batch, request->token);
+		else
+			err = canopen_fetch_offer(file, &batch, request->token);
 		canopen_unlock(file->node);
 	}
 	for (i = 0; !err && i < batch.count; i++) {

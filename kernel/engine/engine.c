@@ -79,6 +79,8 @@ struct co_dict *co_node_replace_dict(struct co_node *node, struct co_dict *dict)
 {
 	struct co_dict *old = node->dict;
 
+	if (old)
+		co_store_fail_all(node);
 	co_routes_clear(node);
 	node->dict = dict;
 	node->generation++;

@@ -140,6 +140,15 @@ void co_set(struct co_node *node, struct co_entry *entry, struct co_value value,
 u32 co_write_batch(struct co_node *node, u8 app, struct co_write *writes, u32 count, u32 *failed);
 u32 co_store_batch(struct co_node *node, struct co_write *writes, u32 count, u32 *failed);
 
+/* Requests to store, from applications and for the agent */
+
+bool co_store_takes(const struct co_entry *entry);
+int co_store_entries(struct co_node *node, const u32 *keys, u32 count);
+int co_store_done(const struct co_node *node, const struct co_entry *entry);
+bool co_store_next(struct co_node *node, struct canopen_store_request *next);
+bool co_store_is_requested(const struct co_node *node, u8 app, u64 token);
+int co_store_read_request(const struct co_node *node, u64 token, struct co_write *record);
+
 /* Applications */
 
 /* An SDO transfer that waits for an application's reply. @value is what a download offers. */

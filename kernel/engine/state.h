@@ -42,7 +42,6 @@ struct co_node {
 	bool routes_changed;
 	bool inputs_changed;		/* process images are out of date */
 	bool configure_at_boot;		/* stored values came after the last reload */
-	bool configuration_saved;	/* nothing has changed since a save or a reload */
 	u32 tolerances;			/* enum canopen_tolerance */
 	u32 resets;
 	u32 generation;			/* counts dictionaries */
@@ -62,6 +61,7 @@ struct co_node {
 	struct co_heartbeat heartbeat;
 	struct co_time time;
 	struct co_lss lss;
+	struct co_store store;
 	struct co_errors errors;
 	struct co_emcy emcy;
 	struct hlist_head listeners[CO_BUCKETS];

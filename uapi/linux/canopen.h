@@ -27,14 +27,20 @@
  *	the checks of an SDO download. Only the agent may do this.
  * @CANOPEN_VALUE_NODE_ID: with @CANOPEN_VALUE_STORED: a reset adds the node-ID to it
  * @CANOPEN_VALUE_FORGET: with @CANOPEN_VALUE_STORED and size 0: a reset loads the default again
+ * @CANOPEN_VALUE_PARAMETER: with @CANOPEN_VALUE_FORGET: the entry is no process data, so 1020h
+ *	reads 0 once a client changes it
+ * @CANOPEN_VALUE_CHECK: with @CANOPEN_VALUE_STORED, in all records or none: only check the batch
  *
- * A batch holds stored values or present ones, never both.
+ * A batch holds stored values or present ones, never both. Stored values are checked with the whole
+ * batch in place. One for an entry with %CANOPEN_ENTRY_NO_STORE is ignored.
  */
 enum canopen_value_flags {
 	CANOPEN_VALUE_TRIGGER	= 0x01,
 	CANOPEN_VALUE_STORED	= 0x02,
 	CANOPEN_VALUE_NODE_ID	= 0x04,
 	CANOPEN_VALUE_FORGET	= 0x08,
+	CANOPEN_VALUE_PARAMETER	= 0x10,
+	CANOPEN_VALUE_CHECK	= 0x20,
 };
 
 /**
@@ -53,9 +59,9 @@ enum canopen_value_flags {
  * together too large), E2BIG (too many records) or EINVAL (malformed).
  *
  * The signature in 1010h or 1011h asks the agent to save or restore, or gives ENXIO if there is
- * none. Its answer reaches all files as a write event for that entry, or as an abort event;
- * an agent that leaves first gives the latter. A value of 0 to 3 in 1010h asks nobody: it is the
- * capability that clients read.
+ * none; a restore needs none while nothing is stored. The answer reaches all files as a write
+ * event for that entry, or as an abort event; an agent that leaves first gives the latter. A value
+ * of 0 to 3 in 1010h asks nobody: it is the capability that clients read.
  */
 struct canopen_value {
 	__u16 index;
@@ -91,6 +97,8 @@ struct canopen_value {
  * @CANOPEN_EVENT_RESTORE: ``object``: for the agent: forget what 1011h's names; reply
  * @CANOPEN_EVENT_LSS_STORE: ``lss``: for the agent: store node-ID and bit rate; reply
  * @CANOPEN_EVENT_LSS_BITRATE: ``lss``: for the agent: after the delay, switch the bit rate
+ * @CANOPEN_EVENT_STORE: for the agent: an application wants entries stored. See
+ *	&struct canopen_store_request.
  *
  * An overflow, and the types from @CANOPEN_EVENT_UPLOAD on, reach their file whatever its
  * filter. Skip types that you do not know.
@@ -116,6 +124,7 @@ enum canopen_event_type {
 	CANOPEN_EVENT_RESTORE,
 	CANOPEN_EVENT_LSS_STORE,
 	CANOPEN_EVENT_LSS_BITRATE,
+	CANOPEN_EVENT_STORE,
 };
 
 #define CANOPEN_EVENT_BIT(type)		(1U << (type))
@@ -313,7 +322,8 @@ struct canopen_notes_piece {
  *	gives the room and returns the value's length; what does not fit is left out.
  * @size: bytes at @values
  * @reserved: zero
- * @token: zero, or that of a download request, to read the offered value into the only record
+ * @token: zero, or that of a download request, to read the offered value into the only record;
+ *	or for the agent that of a &struct canopen_store_request, to read the values that it holds
  */
 struct canopen_read {
 	__aligned_u64 values;
@@ -613,6 +623,31 @@ struct canopen_store {
 	__u32 keys[CANOPEN_STORE_MAX];
 };
 
+/**
+ * struct canopen_store_request - the oldest request that waits for the agent
+ * @token: for the reply, and to read the values of the moment that the request was made. That read
+ *	gives ENOBUFS if over 4096 of them have changed since.
+ * @type: %CANOPEN_EVENT_SAVE, %CANOPEN_EVENT_RESTORE or %CANOPEN_EVENT_STORE
+ * @subindex: of 1010h or 1011h, for the first two
+ * @node_id: the active node-ID at that moment
+ * @count: for the third, how many @keys there are
+ * @reserved: zero
+ * @keys: as in &struct canopen_store
+ *
+ * The call returns 1, or 0 if none waits. A request stays the oldest until it is answered or
+ * withdrawn. The agent gets at least as many events of these types as there are requests to serve.
+ * Once it has made this call, the node accepts %CANOPEN_IOC_STORE.
+ */
+struct canopen_store_request {
+	__aligned_u64 token;
+	__u16 type;
+	__u8 subindex;
+	__u8 node_id;
+	__u32 count;
+	__u32 reserved[4];
+	__u32 keys[CANOPEN_STORE_MAX];
+};
+
 #define CANOPEN_IOC_MAGIC		0xc3
 
 #define CANOPEN_IOC_GET_INFO		_IOR(CANOPEN_IOC_MAGIC, 0x00, struct canopen_info)
@@ -638,6 +673,7 @@ struct canopen_store {
 #define CANOPEN_IOC_STORE		_IOW(CANOPEN_IOC_MAGIC, 0x10, struct canopen_store)
 /* A key. Returns 1 once its latest CANOPEN_IOC_STORE is on the disk, 0 before; EIO if it failed. */
 #define CANOPEN_IOC_STORE_DONE		_IOW(CANOPEN_IOC_MAGIC, 0x11, __u32)
+#define CANOPEN_IOC_STORE_NEXT		_IOR(CANOPEN_IOC_MAGIC, 0x13, struct canopen_store_request)
 #define CANOPEN_IOC_GET_NOTES		_IOWR(CANOPEN_IOC_MAGIC, 0x12, struct canopen_notes_piece)
 
 #endif

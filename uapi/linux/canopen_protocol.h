@@ -78,6 +78,11 @@
 #define CANOPEN_SIGNATURE_SAVE		0x65766173
 #define CANOPEN_SIGNATURE_LOAD		0x64616f6c
 
+/* The sub-indices of those two objects. All that follow mean the manufacturer's objects. */
+#define CANOPEN_SUB_STORE_ALL		1
+#define CANOPEN_SUB_STORE_COMMUNICATION	2
+#define CANOPEN_SUB_STORE_APPLICATION	3
+
 #define CANOPEN_SYNC_COUNTER_MAX	240
 
 /* The sub-indices of a PDO's communication parameter. */

@@ -21,12 +21,15 @@
  * enum canopen_feature - what a module can do beyond release 1.0, which reports no feature
  * @CANOPEN_FEATURE_FAILURE_ENTRY: &struct canopen_failure gives the refused entry as numbers
  * @CANOPEN_FEATURE_NOTES: entries keep notes for tools: see &struct canopen_notes_piece
+ * @CANOPEN_FEATURE_STORE_REQUESTS: a save holds the values of its moment, entries can be marked to
+ *	be stored or never to be, and applications can have single entries stored
  *
  * A feature keeps its bit for good. Ignore bits that you do not know.
  */
 enum canopen_feature {
 	CANOPEN_FEATURE_FAILURE_ENTRY	= 0x01,
 	CANOPEN_FEATURE_NOTES		= 0x02,
+	CANOPEN_FEATURE_STORE_REQUESTS	= 0x04,
 };
 
 /* Data types, numbered as in CiA 301. */

@@ -98,6 +98,7 @@ const char *canopen_event_name(unsigned int type)
 		{ CANOPEN_EVENT_RESTORE, "restore" },
 		{ CANOPEN_EVENT_LSS_STORE, "lss-store" },
 		{ CANOPEN_EVENT_LSS_BITRATE, "lss-bitrate" },
+		{ CANOPEN_EVENT_STORE, "store" },
 		{}
 	};
 
@@ -137,6 +138,7 @@ const char *canopen_feature_name(uint64_t feature)
 	static const struct name names[] = {
 		{ CANOPEN_FEATURE_FAILURE_ENTRY, "failure-entry" },
 		{ CANOPEN_FEATURE_NOTES, "notes" },
+		{ CANOPEN_FEATURE_STORE_REQUESTS, "store-requests" },
 		{}
 	};
 

@@ -39,6 +39,7 @@ definitions:
     entries:
       - failure-entry
       - notes
+      - store-requests
   -
     name: state
     type: enum

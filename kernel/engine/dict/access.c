@@ -117,6 +117,9 @@ u32 co_read(struct co_node *node, const struct co_entry *entry, struct co_value 
 /* Swaps the present value for *@value, and tells nobody. */
 void co_exchange(struct co_dict *dict, struct co_entry *entry, struct co_value *value)
 {
+	if (dict->snapshots.newest &&
+	    (value->data.bits != entry->value.bits || value->size != entry->size))
+		co_snapshots_preserve(dict, entry);
 	dict->present_bytes += value->size - entry->size;
 	swap(entry->value, value->data);
 	swap(entry->size, value->size);
@@ -179,7 +182,7 @@ static void co_written(struct co_node *node, struct co_entry *entry, struct co_v
 	if (writer.source == CANOPEN_SOURCE_APPLICATION)
 		co_store_application_wrote(node, entry);
 	else if (writer.source == CANOPEN_SOURCE_SDO && changed)
-		co_store_master_changed(node, entry);
+		co_stamp_master_changed(node, entry);
 }
 
 /* Sets a checked value, and takes over the caller's reference. */
@@ -196,9 +199,12 @@ void co_set_quietly(struct co_node *node, struct co_entry *entry, u64 bits)
 {
 	u64 changed = (entry->value.bits ^ bits) & co_low_bits(8 * entry->size);
 
+	if (!changed)
+		return;
+	if (node->dict->snapshots.newest)
+		co_snapshots_preserve(node->dict, entry);
 	entry->value.bits ^= changed;
-	if (changed)
-		co_notify_watchers(node, entry, changed & entry->change_mask);
+	co_notify_watchers(node, entry, changed & entry->change_mask);
 }
 
 /*

@@ -29,6 +29,8 @@ struct co_dict *co_dict_new(struct co_heap *heap, u32 count)
 	}
 	dict->heap = heap;
 	dict->announced = count;
+	INIT_LIST_HEAD(&dict->store_requests);
+	INIT_LIST_HEAD(&dict->snapshots.old_values);
 	return dict;
 }
 
@@ -51,8 +53,8 @@ void co_dict_free(struct co_dict *dict)
 		return;
 	for (i = 0; i < dict->count; i++)
 		co_entry_free(dict->heap, &dict->entries[i]);
-	co_heap_collect(dict->heap);
 	co_services_free(dict);
+	co_heap_collect(dict->heap);
 	kfree(dict->device_info);
 	vfree(dict->entries);
 	while (dict->names) {

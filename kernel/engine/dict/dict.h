@@ -2,7 +2,7 @@
 #ifndef CO_DICT_H
 #define CO_DICT_H
 
-#include "entry.h"
+#include "snapshot.h"
 
 /* Names fill pages, which spares each of them the rounding of an allocation. */
 struct co_names {
@@ -24,6 +24,7 @@ struct co_dict {
 	u32 default_bytes;
 	u32 stored_bytes;
 	u32 note_bytes;
+	u32 stored_parameters;	/* writable entries that have a stored value */
 	void *device_info;
 	u32 device_info_size;
 
@@ -40,6 +41,10 @@ struct co_dict {
 	u16 tpdo_count;
 	u16 heartbeat_consumer_count;
 	u16 emcy_consumer_count;
+
+	u32 store_request_count;
+	struct list_head store_requests;	/* that wait for the agent, oldest first */
+	struct co_snapshots snapshots;
 };
 
 struct co_dict *co_dict_minimal(struct co_heap *heap);

@@ -15,6 +15,9 @@ enum co_mark {
 	CO_MARK_PRESET		= BIT(2),	/* written while off: survives power-on */
 	CO_MARK_INPUT		= BIT(3),	/* a process image shows it */
 	CO_MARK_OUTPUT		= BIT(4),	/* a process image commits it */
+	CO_MARK_PARAMETER	= BIT(5),	/* no process data, though it has no ->stored */
+	CO_MARK_STORE_DONE	= BIT(6),	/* how its latest co_store_entries() ended */
+	CO_MARK_STORE_FAILED	= BIT(7),
 };
 
 /* Sizes stand apart from their data because there may be 131,072 of these. */
@@ -35,10 +38,7 @@ struct co_entry {
 	u32 capacity;
 	union co_data value;
 	union co_data default_value;
-	union {
-		union co_data stored;
-		u32 asked;	/* a store command: answers that the agent owes applications */
-	};
+	union co_data stored;
 	u64 low_limit;
 	u64 high_limit;
 	u64 change_mask;

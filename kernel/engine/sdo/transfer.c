@@ -11,6 +11,8 @@ void co_sdo_close(struct co_node *node, struct co_sdo *server)
 {
 	if (server->tx.class == CO_TX_BULK)
 		co_tx_cancel(node, &server->tx);
+	if (server->state == CO_SDO_ASKING_DOWNLOAD)
+		co_store_withdraw(node, server->token);
 	co_timer_stop(node, &server->timer);
 	co_value_put(&node->heap, &server->value);
 	server->state = CO_SDO_IDLE;
@@ -167,6 +169,11 @@ static void co_sdo_ask(struct co_node *node, struct co_sdo *server, enum canopen
 	server->app = app;
 	server->token = event->token;
 	co_timer_restart(node, &server->timer, co_ms(timeout_ms));
+	if ((type == CANOPEN_EVENT_SAVE || type == CANOPEN_EVENT_RESTORE) &&
+	    co_store_begin(node, server->entry, server->token)) {
+		co_sdo_abort(node, server, CANOPEN_ABORT_NO_MEMORY);
+		return;
+	}
 	co_event_describe(event, server->key, server->value, server->number);
 	co_event_send(node, app);
 }
@@ -180,8 +187,8 @@ static void co_sdo_commit(struct co_node *node, struct co_sdo *server)
 	server->value = co_value_of(0, 0);
 	if (!co_store_is_command(server->entry))
 		co_set(node, server->entry, value, writer);
-	else if (co_index(server->entry) == CANOPEN_INDEX_STORE)
-		node->configuration_saved = true;
+	else
+		co_store_confirm(node, server->entry, server->token);
 	co_sdo_reply(node, server, server->confirmation, CO_SDO_IDLE);
 }
 
@@ -204,7 +211,7 @@ u32 co_sdo_store(struct co_node *node, struct co_sdo *server, u64 confirmation)
 	if (entry->claim & CANOPEN_CLAIM_DOWNLOAD)
 		co_sdo_ask(node, server, CANOPEN_EVENT_DOWNLOAD, entry->claimant,
 			   entry->claim_timeout_ms);
-	else if (co_store_is_command(entry))
+	else if (co_store_is_command(entry) && node->apps.agent != CO_NOBODY)
 		co_sdo_ask(node, server, co_store_request(entry), node->apps.agent,
 			   CO_STORE_TIMEOUT_MS);
 	else

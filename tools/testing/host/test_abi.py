@@ -21,6 +21,7 @@ UAPI = (TOP / "uapi/linux/canopen.h").read_text()
 # The size of each structure, and the offsets of its members.
 LAYOUTS = {
     "store": (272, "count 0, reserved 4, keys 16"),
+    "store_request": (288, "token 0, type 8, subindex 10, node_id 11, count 12, keys 32"),
     "value": (16, "index 0, subindex 2, flags 3, size 4, data 8, number 8"),
     "event": (
         64,
@@ -88,12 +89,13 @@ IOCTLS = {
     "READY": 0x0000C30F,
     "STORE": 0x4110C310,
     "STORE_DONE": 0x4004C311,
+    "STORE_NEXT": 0x8120C313,
     "GET_NOTES": 0xC220C312,
 }
 
 EVENTS = {
     0: "OVERFLOW WRITE RPDO SYNC STATE RESET ERROR EMCY HEARTBEAT TIME BUS ABORT DICTIONARY",
-    32: "UPLOAD DOWNLOAD SAVE RESTORE LSS_STORE LSS_BITRATE",
+    32: "UPLOAD DOWNLOAD SAVE RESTORE LSS_STORE LSS_BITRATE STORE",
 }
 
 # The library's structures that may gain members at their ends: it allocates them and hands them

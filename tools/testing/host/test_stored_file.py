@@ -81,3 +81,9 @@ def test_nothing_stored_is_no_error_but_no_directory_is(tmp_path):
     assert json.loads(result.stdout) == {"node_id": 0, "bitrate": 0, "values": []}
     result = tool("stored", tmp_path / "absent")
     assert result.returncode == 1 and "No such file" in result.stderr
+
+
+def test_the_unit_outlives_an_agent_that_is_killed_for_lack_of_memory():
+    # By default, systemd stops a service when the kernel kills any of its processes.
+    unit = Path(__file__).resolve().parents[3] / "tools/packaging/canopen@.service.in"
+    assert "OOMPolicy=continue" in unit.read_text().partition("[Service]")[2].splitlines()

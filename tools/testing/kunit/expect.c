@@ -100,6 +100,8 @@ static void text_add_request(struct text *text, const struct canopen_event *even
 
 	if (event->type == CANOPEN_EVENT_LSS_STORE)
 		text_add(text, "store node %u at %u", event->lss.node_id, event->lss.bitrate);
+	else if (event->type == CANOPEN_EVENT_STORE)
+		text_add(text, "store entries");
 	else if (event->type == CANOPEN_EVENT_LSS_BITRATE)
 		text_add(text, "switch to %u in %u", event->lss.bitrate, event->lss.delay_ms);
 	else

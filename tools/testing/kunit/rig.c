@@ -171,6 +171,25 @@ static int rig_act_on_entry(struct rig *rig, const struct rig_step *step)
 	return 0;
 }
 
+static int rig_store(struct rig *rig, const struct rig_step *step)
+{
+	const u32 keys[] = { step->key, step->number };
+	u32 i, count = keys[1] ? 2 : 1;
+	struct co_entry *entry;
+
+	for (i = 0; i < count; i++)
+		if (co_dict_lookup(rig->node.dict, keys[i], &entry) || !co_store_takes(entry))
+			return -EPERM;
+	return co_store_entries(&rig->node, keys, count);
+}
+
+static int rig_store_next(struct rig *rig)
+{
+	struct canopen_store_request request = {};
+
+	return rig->node.apps.agent == CO_NOBODY ? -EPERM : co_store_next(&rig->node, &request);
+}
+
 static long rig_act_as_application(struct rig *rig, const struct rig_step *step)
 {
 	struct co_node *node = &rig->node;
@@ -202,6 +221,10 @@ static long rig_act_as_application(struct rig *rig, const struct rig_step *step)
 		return rig_emcy(rig, step);
 	case RIG_NMT:
 		return co_application_nmt(node, step->key);
+	case RIG_STORE:
+		return rig_store(rig, step);
+	case RIG_STORE_NEXT:
+		return rig_store_next(rig);
 	case RIG_TRIGGER:
 		return co_tpdo_request(node, step->key);
 	default:

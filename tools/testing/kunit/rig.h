@@ -49,6 +49,8 @@ enum rig_op {
 	RIG_NMT,		/* key: command */
 	RIG_TRIGGER,		/* key: a TPDO's number */
 	RIG_CHANGE_MASK,	/* key, data */
+	RIG_STORE,		/* key, number: a second key, or 0 */
+	RIG_STORE_NEXT,
 
 	RIG_DEFINE,		/* key, app: type, flags, number: capacity, data: default */
 	RIG_LIMITS,		/* key, number: low, data: high */

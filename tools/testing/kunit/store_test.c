@@ -342,6 +342,137 @@ static void a_long_identity_can_be_written_again(struct kunit *t)
 	EXPECT_EQ(t, block_upload(t, 0x100800, 50, 127), 0);
 }
 
+static void a_reset_of_communication_brings_no_stamp_back_for_other_changes(struct kunit *t)
+{
+	attach_agent(t);
+	stamp_and_save(t);
+	SET(t, 0x100c00, 1);
+	receive(t, RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+
+	SET(t, PARAMETER, 99);
+	receive(t, RESET_COMM "," RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 0);
+	EXPECT_UPLOAD(t, 0x102002, 0);
+	receive(t, RESET_NODE "," RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+}
+
+static void a_save_of_one_group_vouches_for_no_other(struct kunit *t)
+{
+	attach_agent(t);
+	stamp_and_save(t);
+	SET(t, PARAMETER, 99);
+	receive(t, "605#23 1010 02 73617665");
+	reply(t, AGENT, 0);
+	receive(t, RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 0);
+	receive(t, "605#23 1010 03 73617665");
+	reply(t, AGENT, 0);
+	receive(t, RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+}
+
+static void a_mappable_parameter_at_its_default_zeroes_the_stamp(struct kunit *t)
+{
+	attach_agent(t);
+	store_value(t, BYTE, 0, CANOPEN_VALUE_FORGET | CANOPEN_VALUE_PARAMETER);
+	store_value(t, WORD, 0, CANOPEN_VALUE_FORGET);
+	stamp_and_save(t);
+	SET(t, WORD, 1);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+	SET(t, BYTE, 1);
+	EXPECT_UPLOAD(t, 0x102001, 0);
+}
+
+static void a_change_while_the_save_waits_zeroes_the_stamp(struct kunit *t)
+{
+	attach_agent(t);
+	SET(t, 0x102001, 15000);
+	write_value(t, 0x101001, SAVE_SIGNATURE);
+	SET(t, PARAMETER, 1);
+	reply(t, AGENT, 0);
+	EXPECT_UPLOAD(t, 0x102001, 0);
+
+	/* A newer stamp belongs to the next save. */
+	write_value(t, 0x101001, SAVE_SIGNATURE);
+	SET(t, 0x102001, 15001);
+	reply(t, AGENT, 0);
+	SET(t, PARAMETER, 2);
+	EXPECT_UPLOAD(t, 0x102001, 15001);
+}
+
+static void a_late_agents_stamp_counts_only_with_its_parameters(struct kunit *t)
+{
+	attach_agent(t);
+	store_value(t, 0x102001, 15000, 0);
+	store_value(t, PARAMETER, 9, 0);
+	receive(t, RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 0);
+	receive(t, RESET_NODE);
+	store_value(t, PARAMETER, 9, 0);
+	receive(t, RESET_COMM);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+}
+
+static void a_restore_needs_no_agent_while_nothing_is_stored(struct kunit *t)
+{
+	write_value(t, 0x101804, 44);
+	SET(t, 0x101101, LOAD_SIGNATURE);
+	EXPECT_ABORT(t, 0x101101, SAVE_SIGNATURE, 0x08000020);
+	watch(t, CANOPEN_EVENT_WRITE);
+	write_value(t, 0x101101, LOAD_SIGNATURE);
+	EXPECT_EVENTS(t, "app 1011:01=0/0");
+
+	store_value(t, PARAMETER, 9, 0);
+	EXPECT_ABORT(t, 0x101101, LOAD_SIGNATURE, 0x06060000);
+	store_value(t, PARAMETER, 0, CANOPEN_VALUE_FORGET);
+	SET(t, 0x101101, LOAD_SIGNATURE);
+}
+
+static void stored_values_can_be_checked_without_being_set(struct kunit *t)
+{
+	store_value(t, PERCENT, 1, 0);
+	EXPECT_EQ(t, store_value(t, PERCENT, 2, CANOPEN_VALUE_CHECK), 0);
+	EXPECT_EQ(t, store_value(t, PERCENT, 101, CANOPEN_VALUE_CHECK), 0x06090031);
+	EXPECT_EQ(t, store_value(t, PARAMETER, 2, CANOPEN_VALUE_CHECK), 0);
+	receive(t, RESET_NODE);
+	EXPECT_VALUE(t, PERCENT, 1);
+	EXPECT_VALUE(t, PARAMETER, 7);
+}
+
+static void a_batch_is_checked_against_itself_and_not_what_it_replaces(struct kunit *t)
+{
+	stage(t, TPDO_MAP(1, 0), 2, CANOPEN_VALUE_STORED);
+	stage(t, TPDO_MAP(1, 1), MAP(DWORD, 32), CANOPEN_VALUE_STORED);
+	stage(t, TPDO_MAP(1, 2), MAP(BYTE, 8), CANOPEN_VALUE_STORED);
+	EXPECT_EQ(t, DO(t, RIG_COMMIT, AGENT), 0);
+	stage(t, TPDO_MAP(1, 0), 2, CANOPEN_VALUE_STORED);
+	stage(t, TPDO_MAP(1, 1), MAP(QWORD, 64), CANOPEN_VALUE_STORED);
+	EXPECT_EQ(t, DO(t, RIG_COMMIT, AGENT), 0x06040042);
+	EXPECT_EQ(t, rig_in(t)->failed_record, 0);
+}
+
+static void flags_say_what_is_stored(struct kunit *t)
+{
+	define(t, 0x210000, U32, RO | CANOPEN_ENTRY_STORE, 0);
+	define(t, 0x210100, U32, RW | CANOPEN_ENTRY_NO_STORE, 0);
+	define(t, 0x101804, U32, RO | CANOPEN_ENTRY_STORE, 0);
+	load(t);
+	attach_agent(t);
+	write_value(t, 0x101804, 44);
+	EXPECT_EQ(t, store_value(t, 0x101804, 0, CANOPEN_VALUE_FORGET), 0);
+	EXPECT_EQ(t, store_value(t, 0x210000, 5, 0), 0);
+	EXPECT_EQ(t, store_value(t, 0x210100, 6, 0), 0);
+	stamp_and_save(t);
+	SET(t, 0x210100, 1);
+	EXPECT_UPLOAD(t, 0x102001, 15000);
+	receive(t, RESET_NODE);
+	EXPECT_VALUE(t, 0x210000, 5);
+	EXPECT_VALUE(t, 0x210100, 0);
+	EXPECT_VALUE(t, 0x101804, 44);
+}
+
 static struct kunit_case store_cases[] = {
 	KUNIT_CASE(reading_gives_the_capability),
 	KUNIT_CASE(the_agent_hears_which_group_is_meant),
@@ -366,6 +497,15 @@ static struct kunit_case store_cases[] = {
 	KUNIT_CASE(an_agent_that_left_is_asked_nothing),
 	KUNIT_CASE(the_stamp_is_zeroed_once_and_the_next_one_stays),
 	KUNIT_CASE(a_long_identity_can_be_written_again),
+	KUNIT_CASE(a_reset_of_communication_brings_no_stamp_back_for_other_changes),
+	KUNIT_CASE(a_save_of_one_group_vouches_for_no_other),
+	KUNIT_CASE(a_mappable_parameter_at_its_default_zeroes_the_stamp),
+	KUNIT_CASE(a_change_while_the_save_waits_zeroes_the_stamp),
+	KUNIT_CASE(a_late_agents_stamp_counts_only_with_its_parameters),
+	KUNIT_CASE(a_restore_needs_no_agent_while_nothing_is_stored),
+	KUNIT_CASE(stored_values_can_be_checked_without_being_set),
+	KUNIT_CASE(a_batch_is_checked_against_itself_and_not_what_it_replaces),
+	KUNIT_CASE(flags_say_what_is_stored),
 	{}
 };
 

@@ -5,72 +5,27 @@ import os
 import shutil
 import signal
 import socket
-import struct
-import zlib
 
 import pytest
+from stored import (
+    APPLICATION,
+    COMMUNICATION,
+    MANUFACTURER,
+    RESET_COMMUNICATION,
+    Controller,
+    abort_code,
+    decode,
+)
 
-from harness import TOP, SdoAbort, cli, cli_json, eds, run
-from harness.agent import HARDWARE_FAULT, LOAD, SAVE, Agent, dictionary
+from harness import TOP, cli, cli_json, eds, run
+from harness.agent import HARDWARE_FAULT, LOAD
 
-ALL, COMMUNICATION, APPLICATION, MANUFACTURER = 1, 2, 3, 4
-RESET_NODE, RESET_COMMUNICATION = 0x81, 0x82
 FORMAT_1 = TOP / "tools/testing/host/stored/format-1"
-
-
-class Controller:
-    """A node with its agent. Only the directory outlives a power cycle."""
-
-    def __init__(self, make_node, spawn, wire, folder):
-        self.make_node, self.spawn, self.wire = make_node, spawn, wire
-        self.store, self.eds = folder / "lib/store", folder / "node.eds"
-        self.node = self.agent = None
-
-    def power_on(self, node_id=5, **changed):
-        if self.node:
-            self.node.delete()
-            self.agent.process.wait()
-        self.node = self.make_node(node_id, dictionary(self.eds, **changed), up=False)
-        self.agent = Agent(self.spawn, self.node, self.store)
-        self.wire.drain()
-        self.node.up()
-        return self.agent.started[-1]
-
-    def reset(self, command=RESET_NODE):
-        self.wire.drain()
-        self.wire.nmt(command, self.node.node_id)
-        while self.wire.expect(0x700 + self.node.node_id) != b"\0":
-            pass
-
-    def read(self, *keys):
-        keys = [key if isinstance(key, tuple) else (key, 0) for key in keys]
-        return [self.wire.upload(self.node.node_id, *key) for key in keys]
-
-    def write(self, index, subindex, size, value):
-        self.wire.download(self.node.node_id, index, subindex, size, value)
-
-    def save(self, group=ALL):
-        self.write(0x1010, group, 4, SAVE)
-
-    def restore(self, group=ALL):
-        self.write(0x1011, group, 4, LOAD)
-
-    def set_groups(self, value):
-        self.write(0x1017, 0, 2, 60000 + value)
-        self.write(0x6081, 0, 4, value)
-        self.write(0x2000, 0, 2, value)
-
-    def groups(self):
-        return self.read(0x1017, 0x6081, 0x2000)
 
 
 @pytest.fixture
 def controller(make_node, spawn, wire, tmp_path):
     return Controller(make_node, spawn, wire, tmp_path)
-
-
-def abort_code(call, *args):
-    return pytest.raises(SdoAbort, call, *args).value.code
 
 
 @pytest.mark.stock
@@ -257,20 +212,6 @@ def test_a_damaged_file_is_reported_and_kept(controller, wire):
     assert (controller.store / "parameters.damaged-2").read_bytes() == b""
     complaints = controller.agent.stop()
     assert "checksum is wrong" in complaints and "parameters.damaged-2" in complaints
-
-
-def decode(data):
-    """Read a file as Documentation/stored-parameters.rst describes it."""
-    magic, version, node_id, bitrate, count = struct.unpack_from("<8sHHII", data)
-    assert (magic, version) == (b"COSTORE\n", 1)
-    values, offset = {}, 20
-    for _ in range(count):
-        index, subindex, flags, kind, size = struct.unpack_from("<HBBHI", data, offset)
-        offset += 10 + size
-        values[index, subindex] = flags, kind, data[offset - size : offset]
-    assert data[offset:] == struct.pack("<I", zlib.crc32(data[:offset]))
-    assert list(values) == sorted(values)
-    return node_id, bitrate, values
 
 
 @pytest.mark.stock

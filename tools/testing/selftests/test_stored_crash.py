@@ -1,19 +1,18 @@
 # SPDX-License-Identifier: GPL-2.0
 """A save, held at each of its system calls: only those can change the disk or the node."""
 
-import ctypes
-import os
+import itertools
 import random
-import select
-import signal
 import struct
+from pathlib import Path
 
 import pytest
+from stored import CLIENT_ABORT, MARKED, catch_up, decode, kill, release, seize, steps
 
-from harness import cli_json, run
+from canopen_device import Device
+from harness import cli_json, run, wait_for
 from harness.agent import HARDWARE_FAULT, SAVE, Agent, dictionary
 
-PTRACE_SYSCALL, PTRACE_SEIZE, PTRACE_INTERRUPT = 24, 0x4206, 0x4207
 REQUEST = struct.pack("<BHBI", 0x23, 0x1010, 1, SAVE)
 CONFIRMATION = struct.pack("<BHBI", 0x60, 0x1010, 1, 0)
 ABORT = struct.pack("<BHBI", 0x80, 0x1010, 1, HARDWARE_FAULT)
@@ -22,36 +21,20 @@ MARKERS = (0x1020, 2), (0x2005, 0), (0x6081, 0)
 SEED = 301
 
 pytestmark = pytest.mark.heavy
-libc = ctypes.CDLL(None, use_errno=True)
-
-
-def ptrace(request, pid):
-    assert libc.ptrace(request, pid, None, None) == 0, os.strerror(ctypes.get_errno())
 
 
 def save_in_steps(agent, wire, marker):
     """Start a save, and yield whenever the agent stands before or after a system call."""
     for index, subindex in reversed(MARKERS):
         wire.download(5, index, subindex, 4, marker)
-    pid = agent.process.pid
-    ptrace(PTRACE_SEIZE, pid)
-    ptrace(PTRACE_INTERRUPT, pid)
-    assert os.WIFSTOPPED(os.waitpid(pid, 0)[1])
+    seize(agent)
     wire.put(0x605, REQUEST)
-    while not select.select([agent.process.stdout], [], [], 0)[0]:
-        yield
-        ptrace(PTRACE_SYSCALL, pid)
-        assert os.WIFSTOPPED(os.waitpid(pid, 0)[1])
-
-
-def kill(agent):
-    os.kill(agent.process.pid, signal.SIGKILL)
-    agent.process.communicate()
+    yield from steps(agent)
 
 
 @pytest.fixture
 def node(make_node, wire, tmp_path):
-    node = make_node(5, dictionary(tmp_path / "node.eds"))
+    node = make_node(5, dictionary(tmp_path / "node.eds", **MARKED))
     assert wire.expect(0x705) == b"\0"
     node.write("2002", "5A" * 10000)
     return node
@@ -62,13 +45,13 @@ def test_killing_the_agent_never_loses_the_stored_set(node, wire, spawn, tmp_pat
     wire.download(5, 0x1010, 1, 4, SAVE)
     kill(agent)
     agent = Agent(spawn, node, tmp_path / "store")
-    steps = sum(1 for _ in save_in_steps(agent, wire, 1))
+    count = sum(1 for _ in save_in_steps(agent, wire, 1))
     assert wire.expect(0x585) == CONFIRMATION
     kill(agent)
 
     # Drawn so that no point comes twice before each has come once.
     rng = random.Random(SEED)
-    points = [point for _ in range(100) for point in rng.sample(range(steps), steps)][:100]
+    points = [point for _ in range(100) for point in rng.sample(range(count), count)][:100]
     stored, outcomes = 1, set()
     agent = Agent(spawn, node, tmp_path / "store")
     # The count of steps varies a little, so one more round runs to the very end.
@@ -89,6 +72,37 @@ def test_killing_the_agent_never_loses_the_stored_set(node, wire, spawn, tmp_pat
         [stored] = found
     assert len(outcomes) == 3
     assert node.read("2002") == "5A" * 10000
+
+
+def test_a_save_that_is_aborted_at_any_step_leaves_the_old_set(node, wire, spawn, tmp_path):
+    agent = Agent(spawn, node, tmp_path / "store")
+    undone = 0
+    with Device(node.name) as device:
+        for marker in itertools.count(1):
+            for step, _ in enumerate(save_in_steps(agent, wire, marker), 1):
+                if step == 2 * marker:
+                    break
+            wire.put(0x605, CLIENT_ABORT)
+            wire.put(0x605, b"\x40\x00\x10".ljust(8, b"\0"))
+            confirmed = wire.expect(0x585) == CONFIRMATION
+            written = agent.file.exists() and markers_in(agent) == {marker}
+            release(agent)
+            catch_up(agent, device)
+            wire.drain()
+            wire.nmt(0x81, 5)
+            assert wire.expect(0x705) == b"\0"
+            found = {wire.upload(5, *key) for key in MARKERS}
+            if confirmed:
+                assert found == markers_in(agent) == {marker}
+                break
+            assert found == {0, 100} and markers_in(agent) == set()
+            undone += written
+    assert undone, "no abort came after the file had been replaced"
+
+
+def markers_in(agent):
+    values = decode(agent.file.read_bytes())[2]
+    return {int.from_bytes(values[key][2], "little") for key in MARKERS if key in values}
 
 
 class Disk:
@@ -158,3 +172,25 @@ def test_pdos_and_heartbeats_carry_on_while_the_disk_is_busy(node, wire, spawn, 
     finally:
         run("fsfreeze", "--unfreeze", disk.path)
     assert wire.expect(0x585) == CONFIRMATION
+
+
+def test_saves_that_are_aborted_while_the_disk_is_frozen_store_nothing(node, wire, spawn, disk):
+    agent = Agent(spawn, node, disk.path / "new/store")
+    wire.download(5, 0x2000, 0, 2, 111)
+    wire.download(5, 0x1010, 1, 4, SAVE)
+    agent.until("saved")
+    run("fsfreeze", "--freeze", disk.path)
+    try:
+        wire.download(5, 0x2000, 0, 2, 222)
+        wire.put(0x605, REQUEST)
+        stat = Path(f"/proc/{agent.process.pid}/stat")
+        wait_for(lambda: stat.read_text().split()[2] == "D")
+        for frame in CLIENT_ABORT, REQUEST, CLIENT_ABORT:
+            wire.put(0x605, frame)
+        wire.download(5, 0x2000, 0, 2, 999)
+    finally:
+        run("fsfreeze", "--unfreeze", disk.path)
+    with Device(node.name) as device:
+        catch_up(agent, device)
+    assert decode(agent.file.read_bytes())[2][0x2000, 0][2] == bytes([111, 0])
+    assert agent.stop().count("withdrawn") == 1

@@ -81,6 +81,19 @@ master_stores_a_parameter() {
 	canopen stored /var/lib/canopen/plain | grep '^1017.*12345'
 }
 
+node_outlives_an_agent_killed_for_memory() {
+	local main agent
+
+	main=$(systemctl show -P MainPID canopen@plain)
+	agent=$(xargs <"/proc/$main/task/$main/children")
+	echo 1000 >"/proc/$agent/oom_score_adj"
+	echo f >/proc/sysrq-trigger
+	eventually test ! -e "/proc/$agent"
+	eventually sh -c "journalctl -u canopen@plain | grep 'starting it again'"
+	eventually canopen write plain 1010:01 save
+	test "$(systemctl show -P MainPID canopen@plain)" = "$main"
+}
+
 bad_file_fails_with_its_line() {
 	printf '%s\n' 'interface = can0' 'node-id = 500' >/etc/canopen/bad.conf
 	fails systemctl start canopen@bad
@@ -163,6 +176,7 @@ if [[ ! -e /var/tmp/rebooted ]]; then
 	start_master
 	step configured_nodes_answer
 	step master_stores_a_parameter
+	step node_outlives_an_agent_killed_for_memory
 	step bad_file_fails_with_its_line
 	keep_logs 1
 	touch /var/tmp/rebooted /mnt/rebooting

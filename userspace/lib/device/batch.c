@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "device.h"
+#include "requests.h"
 
 #define RECORDS_MAX (CANOPEN_VALUES_MAX + CANOPEN_BATCH_MAX * sizeof(struct canopen_value))
 
@@ -244,7 +245,7 @@ static int take_records(struct canopen_batch *batch)
 	return result ?: again;
 }
 
-int canopen_batch_read(struct canopen_batch *batch)
+int canopen_batch_read_request(struct canopen_batch *batch, uint64_t token)
 {
 	int result;
 
@@ -253,6 +254,7 @@ int canopen_batch_read(struct canopen_batch *batch)
 		const struct canopen_read request = {
 			.values = (uintptr_t)batch->records.data,
 			.size = size,
+			.token = token,
 		};
 
 		if (size <= 0)
@@ -267,6 +269,11 @@ int canopen_batch_read(struct canopen_batch *batch)
 	for (size_t i = 0; result && i < batch->count; i++)
 		batch->items[i]->has_value = false;
 	return result;
+}
+
+int canopen_batch_read(struct canopen_batch *batch)
+{
+	return canopen_batch_read_request(batch, 0);
 }
 
 ssize_t canopen_batch_get(const struct canopen_batch *batch, int key, const void **data)

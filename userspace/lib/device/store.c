@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* An application's requests to store entries of its own. */
+/* Requests to store entries: an application makes them, and the agent takes them. */
 #include <canopen/store.h>
 
 #include "device.h"
+#include "requests.h"
 
 static int explain_old_module(int result)
 {
@@ -33,4 +34,10 @@ int canopen_store_done(struct canopen_device *device, int key)
 
 	return canopen_check_key(key) ?:
 	       explain_old_module(canopen_device_call(device, CANOPEN_IOC_STORE_DONE, &word, key));
+}
+
+int canopen_store_next(struct canopen_device *device, struct canopen_store_request *request)
+{
+	return explain_old_module(canopen_device_call(device, CANOPEN_IOC_STORE_NEXT, request,
+						      NO_KEY));
 }

@@ -5,7 +5,12 @@
 
 #include "device/device.h"
 
-#define DEVICE_TYPE_IO		401
+#define PROFILE_IO		401
+#define PROFILE_DRIVE		402
+#define SEVERAL_PROFILES	0xffff	/* in the upper half of 1000h */
+#define INDEX_DIGITAL_OUTPUTS	0x6200
+#define INDEX_MOTOR_DATA	0x6410
+#define KEY_LOGICAL_DEVICE_TYPE	CANOPEN_KEY(0x67ff, 0)
 #define KEY_CONTROLWORD		CANOPEN_KEY(0x6040, 0)
 
 struct key_range {
@@ -48,7 +53,8 @@ static const struct key_range io_outputs[] = {
 };
 
 /* A drive is known by its controlword. In an I/O module, that key may be an array's count. */
-static int is_drive(struct canopen_device *device, int key_offset)
+static int is_drive_set_point(struct canopen_device *device, int key __attribute__((unused)),
+			      int key_offset)
 {
 	struct canopen_entry_info entry;
 
@@ -56,12 +62,39 @@ static int is_drive(struct canopen_device *device, int key_offset)
 	       canopen_type_size(entry.type) > 1;
 }
 
-static int is_io(struct canopen_device *device, int key_offset __attribute__((unused)))
+/* Returns the number of a logical device's profile, 0 if it is not given, or a negative errno. */
+static int profile_number(struct canopen_device *device, int key_offset)
 {
+	uint64_t type = 0, own_type;
+	int result = canopen_read_uint(device, CANOPEN_KEY(CANOPEN_INDEX_DEVICE_TYPE, 0), &type);
+
+	if (result == -ENODEV)
+		return result;
+	if (type >> 16 != SEVERAL_PROFILES)
+		return (uint16_t)type;
+	if (!canopen_read_uint(device, KEY_LOGICAL_DEVICE_TYPE + key_offset, &own_type))
+		return (uint16_t)own_type;
+	/* 1000h speaks only for the first logical device. */
+	return key_offset && (uint16_t)type != PROFILE_IO ? 0 : (uint16_t)type;
+}
+
+/* Many devices of another profile have outputs too, and those are known by their shape. */
+static int is_io_output(struct canopen_device *device, int key, int key_offset)
+{
+	int profile = profile_number(device, key_offset), result;
+	unsigned int index = CANOPEN_KEY_INDEX(key - key_offset);
 	struct canopen_entry_info entry;
 
-	return canopen_get_entry(device, CANOPEN_KEY(CANOPEN_INDEX_DEVICE_TYPE, 0), &entry) ?:
-	       (uint16_t)entry.default_value == DEVICE_TYPE_IO;
+	if (profile < 0 || profile == PROFILE_IO)
+		return profile < 0 ? profile : 1;
+	result = canopen_get_entry(device, key, &entry);
+	if (result || !entry.subindex)
+		return result;
+	/* A drive gives these indices no meaning of its own, but for the motor's data. */
+	if (profile == PROFILE_DRIVE || !profile)
+		return index != INDEX_MOTOR_DATA || (entry.object_code == CANOPEN_OBJECT_ARRAY &&
+						     entry.type == CANOPEN_TYPE_INTEGER8);
+	return index == INDEX_DIGITAL_OUTPUTS && entry.type == CANOPEN_TYPE_UNSIGNED8;
 }
 
 /*
@@ -70,10 +103,10 @@ static int is_io(struct canopen_device *device, int key_offset __attribute__((un
  */
 static const struct {
 	const struct key_range *set_points;
-	int (*is_present)(struct canopen_device *device, int key_offset);
+	int (*applies)(struct canopen_device *device, int key, int key_offset);
 } profiles[] = {
-	{ drive_set_points, is_drive },
-	{ io_outputs, is_io },
+	{ drive_set_points, is_drive_set_point },
+	{ io_outputs, is_io_output },
 };
 
 static bool in_ranges(const struct key_range *ranges, int key)
@@ -88,18 +121,26 @@ int canopen_never_stored(struct canopen_device *device, int key)
 {
 	unsigned int index = CANOPEN_KEY_INDEX(key), logical_device;
 	int result = canopen_check_key(key), key_offset;
+	struct canopen_entry_info entry;
 
 	if (result)
 		return result;
+	if (in_ranges(commands, key))
+		return 1;
+	result = canopen_get_entry(device, key, &entry);
+	if (result && result != -ENOENT)
+		return result;
+	if (!result && entry.flags & (CANOPEN_ENTRY_STORE | CANOPEN_ENTRY_NO_STORE))
+		return !(entry.flags & CANOPEN_ENTRY_STORE);
 	if (index < CANOPEN_INDEX_PROFILE || index > CANOPEN_INDEX_PROFILE_LAST)
-		return in_ranges(commands, key);
+		return 0;
 
 	logical_device = (index - CANOPEN_INDEX_PROFILE) / CANOPEN_LOGICAL_DEVICE_STRIDE;
 	key_offset = CANOPEN_KEY(logical_device * CANOPEN_LOGICAL_DEVICE_STRIDE, 0);
 	for (size_t i = 0; i < sizeof(profiles) / sizeof(*profiles); i++) {
 		if (!in_ranges(profiles[i].set_points, key - key_offset))
 			continue;
-		result = profiles[i].is_present(device, key_offset);
+		result = profiles[i].applies(device, key, key_offset);
 		if (result && result != -ENOENT)
 			return result;
 	}

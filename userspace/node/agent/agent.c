@@ -4,6 +4,9 @@
  *
  * The file is the only copy of the stored set. Each request reads it afresh, so that what was
  * damaged meanwhile is noticed before it would be replaced.
+ *
+ * Requests to store wait in a queue in the node. Their events only wake the agent: for each, it
+ * serves the oldest request that is still wanted.
  */
 #include <errno.h>
 #include <signal.h>
@@ -12,10 +15,9 @@
 
 #include "../../common/device.h"
 #include "agent.h"
-#include "catalog.h"
 #include "lss.h"
 #include "report.h"
-#include "store.h"
+#include "save.h"
 
 #define EMCY_DATA_SET	0x6300
 
@@ -27,7 +29,7 @@ struct agent {
 	struct store store;
 	struct catalog catalog;
 	struct lss lss;
-	bool parameters_lost;	/* the node runs on defaults because the file is damaged */
+	bool parameters_lost;	/* the node runs on defaults because a file was damaged */
 };
 
 /* A node that is on the bus already, as when the agent is restarted, is not disturbed. */
@@ -67,14 +69,6 @@ static void end_loss(struct agent *agent)
 	agent->parameters_lost = false;
 }
 
-static bool dictionary_changed(const struct agent *agent)
-{
-	struct canopen_info info;
-
-	return !canopen_get_info(agent->device, &info) &&
-	       info.generation != agent->catalog.generation;
-}
-
 static void announce_ready(struct agent *agent, size_t loaded, size_t refused)
 {
 	report_ready(agent->json, loaded, refused);
@@ -86,16 +80,25 @@ static void announce_ready(struct agent *agent, size_t loaded, size_t refused)
 /* Gives the node the whole stored set, and lets it boot. Returns an exit status. */
 static int prepare_node(struct agent *agent, bool first)
 {
+	static const struct canopen_store_request everything = {
+		.type = CANOPEN_EVENT_SAVE,
+		.subindex = CANOPEN_SUB_STORE_ALL,
+	};
 	struct stored_set set;
 	int refused;
 
+	/* If the directory has gone, the one that is still open has the best values to be had. */
+	store_follow_path(&agent->store);
 	if (!store_load(&agent->store, &set))
 		return CLI_FAILED;
 	end_loss(agent);
-	agent->parameters_lost = agent->store.damaged;
+	agent->parameters_lost = agent->store.lost;
+	if (agent->store.lost && !agent->store.damaged)
+		cli_warn("the parameters in %s were damaged, and have not been saved since",
+			 agent->store.path);
 	refused = (first ? apply_lss(agent, &set) : 0) ?: catalog_read(&agent->catalog) ?:
-		  push_values(&agent->catalog, GROUP_ALL, &set);
-	if (dictionary_changed(agent)) {
+		  push_values(&agent->catalog, &everything, &set);
+	if (catalog_is_stale(&agent->catalog)) {
 		/* Its event follows, and boot-up waits for the next attempt. */
 		refused = 0;
 	} else if (refused >= 0) {
@@ -108,78 +111,89 @@ static int prepare_node(struct agent *agent, bool first)
 	return refused < 0 ? cli_fail_library() : CLI_OK;
 }
 
-static void drop_group(struct stored_set *set, unsigned int group)
+static void serve_request(struct agent *agent, const struct canopen_store_request *request)
 {
-	size_t kept = 0;
+	bool ends_loss = agent->parameters_lost && request->type != CANOPEN_EVENT_STORE;
+	int values = save_serve(&agent->catalog, &agent->store, request,
+				ends_loss ? EMCY_DATA_SET : 0);
 
-	for (size_t i = 0; i < set->count; i++) {
-		if (group_has(group, set->values[i].key))
-			free(set->values[i].data);
-		else
-			set->values[kept++] = set->values[i];
-	}
-	set->count = kept;
-}
-
-/* Replaces a group with its present values, or with nothing. Returns how many, or -1. */
-static int replace_group(struct agent *agent, struct stored_set *set, unsigned int group, bool save)
-{
-	struct canopen_info info;
-	int values = 0, refused;
-
-	drop_group(set, group);
-	if (save)
-		values = canopen_get_info(agent->device, &info) ?:
-			 collect_values(&agent->catalog, group, info.node_id, set);
-	if (dictionary_changed(agent)) {
-		cli_warn("the dictionary was replaced meanwhile: nothing is stored");
-		return -1;
-	}
 	if (values < 0) {
-		cli_fail_library();
-		return -1;
+		signal_loss(agent);
+		return;
 	}
-	if (!store_save(&agent->store, set))
-		return -1;
-	refused = push_values(&agent->catalog, group, set);
-	if (refused < 0)
-		cli_fail_library();
-	return refused ? -1 : values;
+	if (ends_loss)
+		agent->parameters_lost = false;
+	if (request->type == CANOPEN_EVENT_STORE)
+		report_stored(agent->json, values);
+	else if (request->type == CANOPEN_EVENT_SAVE)
+		report_saved(agent->json, group_name(request->subindex), values);
+	else
+		report_restored(agent->json, group_name(request->subindex));
 }
 
-static void reply(const struct agent *agent, const struct canopen_event *request, bool done)
+/* Returns false if none waits. A request about a new dictionary waits for that one's event. */
+static bool serve_oldest_request(struct agent *agent)
 {
-	if (canopen_reply(agent->device, request, done ? 0 : CANOPEN_ABORT_HARDWARE))
-		cli_warn("cannot answer the %s request: %s", canopen_event_name(request->type),
-			 canopen_last_error());
+	struct canopen_store_request request;
+
+	if (!agent->catalog.queued || canopen_store_next(agent->device, &request) <= 0 ||
+	    catalog_is_stale(&agent->catalog))
+		return false;
+	serve_request(agent, &request);
+	return true;
 }
 
-static void serve_parameters(struct agent *agent, const struct canopen_event *request)
+/* A module of release 1.0 has no queue, and its event is all there is to know of a request. */
+static void serve_event(struct agent *agent, const struct canopen_event *event)
 {
-	bool save = request->type == CANOPEN_EVENT_SAVE;
-	unsigned int group = request->object.subindex;
-	struct stored_set set;
-	int values = store_load(&agent->store, &set) ? replace_group(agent, &set, group, save) : -1;
+	struct canopen_store_request request = {
+		.token = event->token,
+		.type = event->type,
+		.subindex = event->object.subindex,
+	};
+	struct canopen_info info;
 
-	set_clear(&set);
-	if (values >= 0)
-		end_loss(agent);
-	reply(agent, request, values >= 0);
-	if (values >= 0 && save)
-		report_saved(agent->json, group_name(group), values);
-	else if (values >= 0)
-		report_restored(agent->json, group_name(group));
+	if (canopen_get_info(agent->device, &info))
+		return;
+	request.node_id = info.node_id;
+	serve_request(agent, &request);
+}
+
+/* Any of the lost events may have been a new dictionary's, or a request's. */
+static int catch_up(struct agent *agent, uint64_t lost)
+{
+	int status = prepare_node(agent, false);
+
+	while (!status && lost && serve_oldest_request(agent))
+		lost--;
+	return status;
+}
+
+static bool store_lss(struct store *store, struct stored_set *set,
+		      const struct canopen_event *request)
+{
+	struct stored_set old = *set;
+	bool lost = store->lost;
+
+	set->node_id = request->lss.node_id;
+	set->bitrate = request->lss.bitrate ?: set->bitrate;
+	if (!store_prepare(store, set))
+		return false;
+	if (store_commit(store, lost))
+		return true;
+	store_revert(store, &old, lost);
+	return false;
 }
 
 static void serve_lss_store(struct agent *agent, const struct canopen_event *request)
 {
-	struct stored_set set;
-	bool done = store_load(&agent->store, &set);
+	struct stored_set set = {};
+	bool done = store_follow_path(&agent->store) && store_load(&agent->store, &set) &&
+		    store_lss(&agent->store, &set, request);
 
-	set.node_id = request->lss.node_id;
-	set.bitrate = request->lss.bitrate ?: set.bitrate;
-	done = done && store_save(&agent->store, &set);
-	reply(agent, request, done);
+	if (canopen_reply(agent->device, request, done ? 0 : CANOPEN_ABORT_HARDWARE))
+		cli_warn("cannot answer the %s request: %s", canopen_event_name(request->type),
+			 canopen_last_error());
 	if (done)
 		report_lss(agent->json, "lss-stored", set.node_id, set.bitrate);
 	set_clear(&set);
@@ -189,6 +203,7 @@ static int handle_event(struct agent *agent, const struct canopen_event *event)
 {
 	switch (event->type) {
 	case CANOPEN_EVENT_OVERFLOW:
+		return catch_up(agent, event->overflow.lost);
 	case CANOPEN_EVENT_DICTIONARY:
 		return prepare_node(agent, false);
 	case CANOPEN_EVENT_RESET:
@@ -196,7 +211,11 @@ static int handle_event(struct agent *agent, const struct canopen_event *event)
 		break;
 	case CANOPEN_EVENT_SAVE:
 	case CANOPEN_EVENT_RESTORE:
-		serve_parameters(agent, event);
+	case CANOPEN_EVENT_STORE:
+		if (agent->catalog.queued)
+			serve_oldest_request(agent);
+		else
+			serve_event(agent, event);
 		break;
 	case CANOPEN_EVENT_LSS_STORE:
 		serve_lss_store(agent, event);
@@ -210,6 +229,7 @@ static int handle_event(struct agent *agent, const struct canopen_event *event)
 
 static int serve(struct agent *agent)
 {
+	struct canopen_store_request request;
 	int status, result;
 
 	result = canopen_subscribe(agent->device, CANOPEN_EVENT_BIT(CANOPEN_EVENT_DICTIONARY) |
@@ -217,6 +237,9 @@ static int serve(struct agent *agent)
 		 canopen_set_roles(agent->device, CANOPEN_ROLE_AGENT);
 	if (result == -EBUSY)
 		return cli_fail("%s has an agent already", agent->name);
+	/* Looking at the queue tells the node that this agent stores single entries too. */
+	if (!result)
+		canopen_store_next(agent->device, &request);
 	status = result ? cli_fail_library() : prepare_node(agent, true);
 	while (!status) {
 		struct canopen_event event;

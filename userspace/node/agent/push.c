@@ -2,19 +2,26 @@
 /* Handing stored values to the node, which loads them at each reset. */
 #include <endian.h>
 #include <errno.h>
+#include <stdlib.h>
 
 #include "catalog.h"
 
-#define STORED		CANOPEN_VALUE_STORED
 #define OBJECT_MAX	256	/* entries */
 
 struct push {
 	const struct catalog *catalog;
 	struct canopen_batch *batch;
 	struct stored_set *set;
-	unsigned int group;
+	const struct canopen_store_request *request;
+	unsigned int flags;	/* for every value */
+	bool *mapped;		/* for each entry: an RPDO of the set maps it */
 	int refused;
 };
+
+static bool covers(const struct push *push, int key)
+{
+	return request_covers(push->catalog, push->request, key);
+}
 
 static bool is_default(const struct catalog_entry *entry, const struct stored_value *value)
 {
@@ -36,10 +43,10 @@ static void screen(struct push *push)
 	for (size_t i = 0; i < push->set->count; i++) {
 		struct stored_value *value = &push->set->values[i];
 		const struct catalog_entry *entry = catalog_find(push->catalog, value->key);
-		const char *cause = "it is not a parameter that a master can write";
+		const char *cause = "it is not a parameter that can be stored";
 		char text[80];
 
-		if (!group_has(push->group, value->key) || (entry && is_default(entry, value)))
+		if (!covers(push, value->key) || (entry && is_default(entry, value)))
 			continue;
 		if (!entry)
 			cause = "no such entry in the dictionary";
@@ -61,18 +68,25 @@ static struct stored_value *value_for(const struct push *push, const struct cata
 }
 
 /* With no @value, the entry goes back to its default. */
-static void add(struct push *push, int key, const struct stored_value *value)
+static void add(struct push *push, const struct catalog_entry *entry,
+		const struct stored_value *value)
 {
+	unsigned int forget = CANOPEN_VALUE_FORGET;
+
+	/* The node zeroes 1020h when the master changes a parameter, but not for process data. */
+	if (push->catalog->queued &&
+	    (!push->mapped[entry - push->catalog->entries] || set_find(push->set, entry->key)))
+		forget |= CANOPEN_VALUE_PARAMETER;
 	if (value)
-		canopen_batch_set(push->batch, key, value->data, value->size,
+		canopen_batch_set(push->batch, entry->key, value->data, value->size,
 				  value->relative ? CANOPEN_VALUE_NODE_ID : 0);
 	else
-		canopen_batch_set(push->batch, key, NULL, 0, CANOPEN_VALUE_FORGET);
+		canopen_batch_set(push->batch, entry->key, NULL, 0, forget);
 }
 
 static int flush(struct push *push)
 {
-	int result = canopen_batch_write(push->batch, STORED);
+	int result = canopen_batch_write(push->batch, push->flags);
 
 	canopen_batch_clear(push->batch);
 	return result;
@@ -101,7 +115,7 @@ static const struct catalog_entry *parameter_at(const struct push *push, struct 
 	size_t skip = !CANOPEN_KEY_SUBINDEX(object.entries->key);
 	const struct catalog_entry *entry = &object.entries[(turn + skip) % object.count];
 
-	return entry->parameter && group_has(push->group, entry->key) ? entry : NULL;
+	return entry->parameter && covers(push, entry->key) ? entry : NULL;
 }
 
 /* Returns how many entries were added. */
@@ -113,7 +127,7 @@ static size_t add_object(struct push *push, struct object object, bool forget)
 		const struct catalog_entry *entry = parameter_at(push, object, turn);
 
 		if (entry) {
-			add(push, entry->key, forget ? NULL : value_for(push, entry));
+			add(push, entry, forget ? NULL : value_for(push, entry));
 			added++;
 		}
 	}
@@ -131,7 +145,7 @@ static int push_singly(struct push *push, struct object object)
 
 		if (!value)
 			continue;
-		add(push, entry->key, value);
+		add(push, entry, value);
 		result = flush(push);
 		if (result && result != -ENODEV) {
 			refuse(push, value, canopen_last_error());
@@ -156,8 +170,9 @@ static int push_objects(struct push *push)
 		next += object.count;
 		if (next < end && added + OBJECT_MAX <= CANOPEN_BATCH_MAX)
 			continue;
-		if (added && flush(push)) {
-			for (; !result && unsent < next; unsent += object.count) {
+		result = added ? flush(push) : 0;
+		if (result && !(push->flags & CANOPEN_VALUE_CHECK)) {
+			for (result = 0; !result && unsent < next; unsent += object.count) {
 				object = object_at(push->catalog, unsent);
 				result = push_singly(push, object);
 			}
@@ -208,7 +223,7 @@ static void switch_pdo_off(struct push *push, unsigned int index, const char *ki
 	cob_id = htole32(cob_id | CANOPEN_COB_INVALID);
 	off.relative = stored ? stored->relative : entry->relative;
 	off.data = &cob_id;
-	add(push, entry->key, &off);
+	add(push, entry, &off);
 	invalid = !flush(push);
 	canopen_batch_set(push->batch, mapping_key(index, 0), &none, sizeof(none), 0);
 	empty = !flush(push);
@@ -226,13 +241,16 @@ static int forget_date(struct push *push)
 	return first && add_object(push, object_at(push->catalog, first), true) ? flush(push) : 0;
 }
 
-int push_values(const struct catalog *catalog, unsigned int group, struct stored_set *set)
+static int push_with(const struct catalog *catalog, const struct canopen_store_request *request,
+		     struct stored_set *set, unsigned int flags)
 {
 	struct push push = {
 		.catalog = catalog,
 		.batch = cli_need(canopen_batch_new(catalog->device)),
 		.set = set,
-		.group = group,
+		.request = request,
+		.flags = CANOPEN_VALUE_STORED | flags,
+		.mapped = catalog_find_mapped(catalog, set),
 	};
 	int result;
 
@@ -245,6 +263,19 @@ int push_values(const struct catalog *catalog, unsigned int group, struct stored
 		}
 		result = forget_date(&push);
 	}
+	free(push.mapped);
 	canopen_batch_free(push.batch);
 	return result ?: push.refused;
+}
+
+int push_values(const struct catalog *catalog, const struct canopen_store_request *request,
+		struct stored_set *set)
+{
+	return push_with(catalog, request, set, 0);
+}
+
+int check_values(const struct catalog *catalog, const struct canopen_store_request *request,
+		 struct stored_set *set)
+{
+	return catalog->queued ? push_with(catalog, request, set, CANOPEN_VALUE_CHECK) : 0;
 }

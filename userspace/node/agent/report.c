@@ -81,6 +81,11 @@ void report_saved(bool json, const char *group, size_t values)
 	report(json, "saved", details, ARRAY_SIZE(details));
 }
 
+void report_stored(bool json, size_t values)
+{
+	report(json, "stored", &(struct detail){ "values", NULL, values }, 1);
+}
+
 void report_restored(bool json, const char *group)
 {
 	report(json, "restored", &(struct detail){ "group", group, 0 }, 1);

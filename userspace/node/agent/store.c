@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Reading a stored set from the disk, and replacing it so that no crash can lose it. */
+/*
+ * Reading a stored set from the disk, and replacing it so that no crash can lose it.
+ *
+ * A damaged file may have to make way for one that holds no parameters, such as for LSS. An empty
+ * file beside it, the loss mark, then remembers that the parameters are missing.
+ */
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -14,6 +19,7 @@
 #define FILE_NAME	"parameters"
 #define NEW_NAME	FILE_NAME ".new"
 #define DAMAGED_NAME	FILE_NAME ".damaged-%u"
+#define LOST_NAME	FILE_NAME ".lost"
 
 static bool fail(const struct store *store, const char *action, const char *name)
 {
@@ -48,22 +54,61 @@ static int make_directory(const char *path)
 	return fd;
 }
 
+/* Closes the store if it fails. */
+static bool lock_directory(struct store *store)
+{
+	if (faccessat(store->fd, ".", W_OK, AT_EACCESS))
+		cli_warn("cannot write to %s: %m; every save will be aborted", store->path);
+	if (!flock(store->fd, LOCK_EX | LOCK_NB))
+		return true;
+	if (errno == EWOULDBLOCK)
+		cli_warn("%s is in use by another agent; each node needs its own directory",
+			 store->path);
+	else
+		fail(store, "lock", "");
+	store_close(store);
+	return false;
+}
+
 bool store_open(struct store *store, const char *path, bool exclusive)
 {
 	*store = (struct store){ .path = path };
 	store->fd = exclusive ? make_directory(path) : open_directory(path);
 	if (store->fd < 0)
 		return fail(store, "open the directory", "");
-	if (exclusive && faccessat(store->fd, ".", W_OK, AT_EACCESS))
-		cli_warn("cannot write to %s: %m; every save will be aborted", path);
-	if (!exclusive || !flock(store->fd, LOCK_EX | LOCK_NB))
+	return !exclusive || lock_directory(store);
+}
+
+static bool is_at_its_path(const struct store *store)
+{
+	struct stat held, named;
+
+	return !fstat(store->fd, &held) && !stat(store->path, &named) &&
+	       held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+}
+
+/* A missing directory is not made again: its disk may be unmounted, and would hide the new one. */
+bool store_follow_path(struct store *store)
+{
+	struct store successor = { .path = store->path };
+
+	if (is_at_its_path(store))
 		return true;
-	if (errno == EWOULDBLOCK)
-		cli_warn("%s is in use by another agent; each node needs its own directory", path);
-	else
-		fail(store, "lock", "");
+	successor.fd = open_directory(store->path);
+	if (successor.fd < 0)
+		return fail(store, "open the directory", "");
+	/* Whoever put the directory there may not have flushed its name. */
+	if (syncfs(successor.fd)) {
+		fail(store, "flush", "");
+		store_close(&successor);
+		return false;
+	}
+	if (!lock_directory(&successor))
+		return false;
+	cli_warn("%s has been replaced; using the new directory", store->path);
 	store_close(store);
-	return false;
+	*store = successor;
+	return true;
 }
 
 void store_close(struct store *store)
@@ -106,19 +151,29 @@ static bool load_file(struct store *store, int fd, struct stored_set *set)
 			return false;
 	}
 	store->damaged = fault;
+	store->lost |= store->damaged;
 	if (fault && !store->quiet)
 		cli_warn("%s/" FILE_NAME " is damaged: %s; it is kept, but not used", store->path,
 			 fault);
 	return true;
 }
 
+static bool has_loss_mark(const struct store *store)
+{
+	struct stat status;
+
+	return !fstatat(store->fd, LOST_NAME, &status, AT_SYMLINK_NOFOLLOW);
+}
+
 bool store_load(struct store *store, struct stored_set *set)
 {
-	int fd = openat(store->fd, FILE_NAME, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
 	bool loaded;
+	int fd;
 
 	*set = (struct stored_set){};
 	store->damaged = false;
+	store->lost = has_loss_mark(store);
+	fd = openat(store->fd, FILE_NAME, O_RDONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
 	if (fd < 0)
 		return errno == ENOENT || fail(store, "open", FILE_NAME);
 	loaded = load_file(store, fd, set);
@@ -169,25 +224,86 @@ static bool move_damaged_file(const struct store *store)
 	return true;
 }
 
-bool store_save(struct store *store, const struct stored_set *set)
+static bool flush_directory(const struct store *store)
+{
+	return !fsync(store->fd) || fail(store, "flush", "");
+}
+
+static bool set_loss_mark(const struct store *store)
+{
+	int fd;
+
+	if (has_loss_mark(store))
+		return true;
+	fd = openat(store->fd, LOST_NAME, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+	if (fd < 0)
+		return fail(store, "create", LOST_NAME);
+	close(fd);
+	return flush_directory(store);
+}
+
+static bool clear_loss_mark(const struct store *store)
+{
+	if (!has_loss_mark(store))
+		return true;
+	if (unlinkat(store->fd, LOST_NAME, 0))
+		return fail(store, "remove", LOST_NAME);
+	return flush_directory(store);
+}
+
+void store_discard(struct store *store)
+{
+	unlinkat(store->fd, NEW_NAME, 0);
+}
+
+bool store_prepare(struct store *store, const struct stored_set *set)
 {
 	size_t size;
 	void *bytes = set_encode(set, &size);
-	bool replaced;
+	bool written;
 
 	if (!bytes) {
 		cli_warn("the values to be stored exceed 64 MiB");
 		return false;
 	}
-	replaced = write_new_file(store, bytes, size) &&
-		   (!store->damaged || move_damaged_file(store)) &&
-		   (!renameat(store->fd, NEW_NAME, store->fd, FILE_NAME) ||
-		    fail(store, "replace", FILE_NAME));
+	written = write_new_file(store, bytes, size);
 	free(bytes);
-	if (!replaced) {
-		unlinkat(store->fd, NEW_NAME, 0);
+	if (!written)
+		store_discard(store);
+	return written;
+}
+
+/* The loss mark comes first and goes last, so that no crash in between hides a loss. */
+static bool replace_file(struct store *store, bool lost)
+{
+	store->replaced = (!(lost || store->damaged) || set_loss_mark(store)) &&
+			  (!store->damaged || move_damaged_file(store)) &&
+			  (!renameat(store->fd, NEW_NAME, store->fd, FILE_NAME) ||
+			   fail(store, "replace", FILE_NAME));
+	if (!store->replaced) {
+		store_discard(store);
 		return false;
 	}
 	store->damaged = false;
-	return !fsync(store->fd) || fail(store, "flush", "");
+	if (!flush_directory(store) || (!lost && !clear_loss_mark(store)))
+		return false;
+	store->lost = lost;
+	return true;
+}
+
+bool store_commit(struct store *store, bool lost)
+{
+	if (!replace_file(store, lost))
+		return false;
+	if (is_at_its_path(store))
+		return true;
+	cli_warn("%s was replaced or removed meanwhile", store->path);
+	return false;
+}
+
+void store_revert(struct store *store, const struct stored_set *set, bool lost)
+{
+	if (store->replaced && !(store_prepare(store, set) && replace_file(store, lost)))
+		cli_warn("cannot put the old set back: %s/" FILE_NAME " may have the new one",
+			 store->path);
 }

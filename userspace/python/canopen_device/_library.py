@@ -41,6 +41,8 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "set_change_mask": (integer, pointer, integer, u64),
     "set_roles": (integer, pointer, u32),
     "ready": (integer, pointer),
+    "store": (integer, pointer, pointer, size),
+    "store_done": (integer, pointer, integer),
     "set_filter": (integer, pointer, pointer),
     "read_events": (integer, pointer, pointer, u32, i64),
     "claim": (integer, pointer, integer, u32, u32),

@@ -50,6 +50,7 @@ class Wake(IntFlag):
 class Feature(IntFlag):
     FAILURE_ENTRY = 0x01
     NOTES = 0x02
+    STORE_REQUESTS = 0x04
 
 
 class EntryFlag(IntFlag):

@@ -7,7 +7,7 @@ import select
 import time
 from collections.abc import AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import closing
-from ctypes import byref, c_uint8, c_uint16, c_uint32, c_void_p, string_at
+from ctypes import byref, c_int, c_uint8, c_uint16, c_uint32, c_void_p, string_at
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -125,6 +125,15 @@ class Device:
                 size = batch.call("batch_get", entry._key, byref(data))
                 values.append(entry.decode(string_at(data, size)))
         return values
+
+    def store(self, *keys: Key) -> None:
+        """Have the agent store these entries as they are now, and no others. It does not wait."""
+        numbers = [self.entry(key)._key for key in keys]
+        self._handle.call("store", (c_int * len(numbers))(*numbers), len(numbers))
+
+    def store_done(self, key: Key) -> bool:
+        """Whether the entry's latest store() is on the disk. Raises OSError if that failed."""
+        return bool(self._handle.call("store_done", self.entry(key)._key))
 
     def write(self, values: Mapping[Any, Value], *, trigger: bool = False) -> None:
         """Write all of these or none. With trigger, their TPDOs go out even if nothing changed."""

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "../../lib/device/requests.h"
 #include "memory.h"
 
 static int copy_entries(const struct canopen_dictionary *from, struct canopen_dictionary *to,
@@ -65,41 +66,61 @@ int memory_keeps(struct sim *sim, const struct canopen_entry *entry)
 	const uint32_t both = CANOPEN_ENTRY_READ | CANOPEN_ENTRY_WRITE;
 	int never;
 
-	if ((entry->flags & (both | CANOPEN_ENTRY_PROCESS_OUTPUT)) != both)
+	if ((entry->flags & (both | CANOPEN_ENTRY_PROCESS_OUTPUT)) != both &&
+	    !(entry->flags & CANOPEN_ENTRY_STORE))
 		return 0;
 	never = canopen_never_stored(sim->device, CANOPEN_KEY(entry->index, entry->subindex));
 	return never < 0 ? never : !never;
 }
 
-static int flush(struct canopen_batch *batch, bool forget)
+static int flush(struct canopen_batch *batch, const struct canopen_store_request *request)
 {
-	int result = forget ? 0 : canopen_batch_read(batch);
+	int result = request->type == CANOPEN_EVENT_RESTORE ? 0 :
+		     canopen_batch_read_request(batch, request->token);
 
 	result = result ?: canopen_batch_write(batch, CANOPEN_VALUE_STORED);
 	canopen_batch_clear(batch);
 	return result;
 }
 
-/* Goes backwards, because a mapping's count is checked against its stored entries. */
-static int store_all(struct sim *sim, bool forget)
+/* Goes backwards, because a mapping's count is checked against its entries, in any batch. */
+static int add_all(struct sim *sim, struct canopen_batch *batch,
+		   const struct canopen_store_request *request)
 {
-	struct canopen_batch *batch = canopen_batch_new(sim->device);
-	int result = batch ? 0 : -ENOMEM;
+	bool forget = request->type == CANOPEN_EVENT_RESTORE;
 	unsigned int count = 0;
+	int result = 0;
 
 	for (size_t i = canopen_dictionary_count(sim->dictionary); !result && i--;) {
 		const struct canopen_entry *entry = canopen_dictionary_entry(sim->dictionary, i);
 		int key = CANOPEN_KEY(entry->index, entry->subindex);
 
+		/* A restore leaves the device's own values, such as an hour counter, alone. */
+		if (forget && !(entry->flags & CANOPEN_ENTRY_WRITE))
+			continue;
 		result = memory_keeps(sim, entry);
 		if (result <= 0)
 			continue;
 		result = forget ? canopen_batch_set(batch, key, NULL, 0, CANOPEN_VALUE_FORGET) :
 				  canopen_batch_add(batch, key);
 		if (!result && ++count % CANOPEN_BATCH_MAX == 0)
-			result = flush(batch, forget);
+			result = flush(batch, request);
 	}
-	result = result ?: flush(batch, forget);
+	return result;
+}
+
+static int store(struct sim *sim, const struct canopen_store_request *request)
+{
+	struct canopen_batch *batch = canopen_batch_new(sim->device);
+	int result = 0;
+
+	if (!batch)
+		return -ENOMEM;
+	if (request->type != CANOPEN_EVENT_STORE)
+		result = add_all(sim, batch, request);
+	for (size_t i = 0; !result && i < request->count; i++)
+		result = canopen_batch_add(batch, request->keys[i]);
+	result = result ?: flush(batch, request);
 	canopen_batch_free(batch);
 	return result;
 }
@@ -115,7 +136,11 @@ int memory_save(struct sim *sim, struct memory *memory)
 static int choose(struct sim *sim, struct memory *memory)
 {
 	int result = canopen_set_roles(sim->device, CANOPEN_ROLE_HOLD_BOOT | CANOPEN_ROLE_AGENT);
+	struct canopen_store_request request;
 
+	/* Looking at the queue tells the node that this agent stores single entries too. */
+	if (!result)
+		canopen_store_next(sim->device, &request);
 	memory->chosen = true;
 	memory->agent_is_late = result == -EBUSY;
 	return memory->agent_is_late ? 0 : result;
@@ -137,6 +162,31 @@ static int serve(struct sim *sim, const struct canopen_event *request, bool fail
 	return result == -ESTALE ? 0 : result;
 }
 
+/* Returns 1, 0 if none waits, or a negative errno. */
+static int serve_oldest(struct sim *sim)
+{
+	struct canopen_store_request request;
+	struct canopen_event event = {};
+	int result = canopen_store_next(sim->device, &request);
+
+	if (result <= 0)
+		return result;
+	event.token = request.token;
+	return serve(sim, &event, store(sim, &request)) ?: 1;
+}
+
+static int serve_waiting(struct sim *sim, const struct canopen_event *event)
+{
+	const struct canopen_store_request unqueued = { .type = event->type };
+	int result;
+
+	do {
+		result = serve_oldest(sim);
+	} while (result > 0);
+	/* A module of release 1.0 has no queue. */
+	return result == -EOPNOTSUPP ? serve(sim, event, store(sim, &unqueued)) : result;
+}
+
 int memory_event(struct sim *sim, struct memory *memory, const struct canopen_event *event)
 {
 	switch (event->type) {
@@ -149,7 +199,8 @@ int memory_event(struct sim *sim, struct memory *memory, const struct canopen_ev
 		return MEMORY_LOADED;
 	case CANOPEN_EVENT_SAVE:
 	case CANOPEN_EVENT_RESTORE:
-		return serve(sim, event, store_all(sim, event->type == CANOPEN_EVENT_RESTORE));
+	case CANOPEN_EVENT_STORE:
+		return serve_waiting(sim, event);
 	case CANOPEN_EVENT_LSS_STORE:
 		return serve(sim, event, true);
 	case CANOPEN_EVENT_WRITE:

@@ -12,12 +12,13 @@ extern "C" {
 /**
  * canopen_store() - have the agent store some entries as they are now, and no others
  * @device: the handle
- * @keys: entries that have %CANOPEN_ENTRY_STORE, or that a master's save would store
+ * @keys: entries that have %CANOPEN_ENTRY_STORE, or that the bus can read and write
  * @count: how many, from 1 to %CANOPEN_STORE_MAX. They reach the disk together or not at all.
  *
  * The call does not wait for the agent or the disk, so a control loop may make it. A request
  * replaces an earlier one for the same @keys that still waits its turn. A reset does not cancel a
- * request, and loads the values that it holds.
+ * request, and loads the values that it holds. The agent fails a request that names an entry for
+ * which canopen_never_stored() holds.
  *
  * Return: 0, -ENXIO if the node has no agent, -EPERM for an entry that cannot be stored, -EAGAIN
  * while too many requests wait, -EOPNOTSUPP if the module is too old, or another negative errno.
