@@ -222,8 +222,12 @@ static bool check_file(const struct cli_call *call, char *path, unsigned int nod
 {
 	struct canopen_dictionary *dict;
 	struct findings findings = {};
-	bool passed = !canopen_dictionary_read(path, node_id, collect, &findings, &dict);
+	struct canopen_read_options options = cli_read_options(call, node_id);
+	bool passed;
 
+	options.report = collect;
+	options.context = &findings;
+	passed = !canopen_dictionary_read_with(path, &options, &dict);
 	passed &= !findings.count || !cli_option(call, "strict");
 	if (findings.count)
 		qsort(findings.list, findings.count, sizeof(*findings.list), compare_findings);
@@ -234,18 +238,6 @@ static bool check_file(const struct cli_call *call, char *path, unsigned int nod
 	free_findings(&findings);
 	canopen_dictionary_free(dict);
 	return passed;
-}
-
-int cli_node_id_option(const struct cli_call *call, unsigned int *node_id)
-{
-	const char *given = cli_option(call, "node-id");
-	uint8_t id = 0;
-
-	if (given && (canopen_value_parse(CANOPEN_TYPE_UNSIGNED8, given, &id, 1) < 0 || !id ||
-		      id > CANOPEN_NODE_ID_MAX))
-		return cli_usage(call, "node-ID '%s' is not from 1 to 127", given);
-	*node_id = id;
-	return CLI_OK;
 }
 
 static int run_check(const struct cli_call *call)
@@ -268,12 +260,13 @@ const struct cli_command cli_check = {
 		"standard error as FILE:LINE: warning: or error:, and a summary of the device to\n"
 		"standard output. The exit status is 0 if every file would load.\n"
 		"\nOptions:\n"
-		"  --strict       fail on warnings too\n"
-		"  --node-id ID   check the identifiers as a node with this ID would use them\n"
+		"  --strict         fail on warnings too\n"
+		"  --node-id ID     check the identifiers as a node with this ID would use them\n"
+		CLI_FILE_HELP
 		"\nExample:\n"
 		"  canopen check --strict drive.eds\n",
 	.min_arguments = 1,
 	.max_arguments = CLI_ANY_COUNT,
-	.options = { { "strict", false }, { "node-id", true } },
+	.options = { { "strict", false }, { "node-id", true }, CLI_LENIENT, CLI_MODULES },
 	.run = run_check,
 };

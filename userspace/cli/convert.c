@@ -58,7 +58,7 @@ static int run_convert(const struct cli_call *call)
 		return cli_usage(call, "bit rate '%s' is not in bit/s, such as 250000", rate);
 	if (cli_node_id_option(call, &node_id))
 		return CLI_USAGE;
-	if (canopen_dictionary_read(path, node_id, cli_print_diagnostic, path, &dict))
+	if (cli_read_file(call, path, node_id, &dict))
 		return CLI_FAILED;
 	result = dcf ? write_dcf(dict, node_id, cli_value_bits(bitrate, 4)) :
 		       canopen_dictionary_write_eds(dict, stdout);
@@ -78,11 +78,15 @@ const struct cli_command cli_convert = {
 		"  --dcf            write a DCF: also those defaults as values to download\n"
 		"  --node-id ID     the DCF's node-ID; otherwise the file's own, or none\n"
 		"  --bitrate RATE   the DCF's bit rate, in bit/s\n"
+		CLI_FILE_HELP
 		"\nExamples:\n"
 		"  canopen convert drive.xdd --eds >drive.eds\n"
 		"  canopen convert drive.eds --dcf --node-id 5 >node5.dcf\n",
 	.min_arguments = 1,
 	.max_arguments = 1,
-	.options = { { "eds", false }, { "dcf", false }, { "node-id", true }, { "bitrate", true } },
+	.options = {
+		{ "eds", false }, { "dcf", false }, { "node-id", true }, { "bitrate", true },
+		CLI_LENIENT, CLI_MODULES,
+	},
 	.run = run_convert,
 };

@@ -87,15 +87,6 @@ static int keep_value(const struct canopen_entry_info *entry, const void *value,
 				 strerror(-result)) : CLI_OK;
 }
 
-/* main() reports a failure of standard output. */
-int cli_export_status(int result)
-{
-	if (result && !ferror(stdout))
-		return cli_fail("cannot export the dictionary: %s", strerror(-result));
-	errno = -result;
-	return result ? CLI_FAILED : CLI_OK;
-}
-
 static int export_dcf(const struct cli_call *call, struct canopen_device *device)
 {
 	const char *name = cli_link_name(call->arguments[0]);

@@ -335,7 +335,7 @@ static int run_header(const struct cli_call *call)
 		return cli_usage(call, "a prefix starts with a letter and has up to %d bytes",
 				 PREFIX_MAX);
 	append_words(prefix, given);
-	if (canopen_dictionary_read(path, 0, cli_print_diagnostic, path, &dict))
+	if (cli_read_file(call, path, 0, &dict))
 		return CLI_FAILED;
 	describe(call, dict, prefix);
 	canopen_dictionary_free(dict);
@@ -351,11 +351,12 @@ const struct cli_command cli_header = {
 		"index and sub-index appended. Named values and bits become macros too, such\n"
 		"as OD_MODE_IS_HOMING and OD_STATUSWORD_BIT_FAULT.\n"
 		"\nOptions:\n"
-		"  --prefix NAME   start identifiers with NAME instead of OD\n"
+		"  --prefix NAME    start identifiers with NAME instead of OD\n"
+		CLI_FILE_HELP
 		"\nExample:\n"
 		"  canopen header drive.yaml > drive.h\n",
 	.min_arguments = 1,
 	.max_arguments = 1,
-	.options = { { "prefix", true } },
+	.options = { { "prefix", true }, CLI_LENIENT, CLI_MODULES },
 	.run = run_header,
 };

@@ -4,7 +4,7 @@
 
 #include "cli.h"
 
-static int load(const struct canopen_link_status *status, char *path)
+static int load(const struct cli_call *call, const struct canopen_link_status *status)
 {
 	unsigned int node_id = status->node_id == CANOPEN_NODE_ID_NONE ? 0 : status->node_id;
 	struct canopen_dictionary *dictionary;
@@ -13,7 +13,7 @@ static int load(const struct canopen_link_status *status, char *path)
 	if (status->up)
 		return cli_fail("%s: the link is up; run 'ip link set %s down' first", status->name,
 				status->name);
-	if (canopen_dictionary_read(path, node_id, cli_print_diagnostic, path, &dictionary))
+	if (cli_read_file(call, call->arguments[1], node_id, &dictionary))
 		return CLI_FAILED;
 	result = canopen_link_load(status->name, dictionary) ? cli_fail_library() : CLI_OK;
 	canopen_dictionary_free(dictionary);
@@ -28,7 +28,7 @@ static int run_load(const struct cli_call *call)
 	status = canopen_link_get_status(cli_link_name(call->arguments[0]));
 	if (!status)
 		return cli_fail_library();
-	result = load(status, call->arguments[1]);
+	result = load(call, status);
 	free(status);
 	return result;
 }
@@ -40,9 +40,11 @@ const struct cli_command cli_load = {
 	.help = "Replaces the dictionary, all or nothing. The link must be down, and no\n"
 		"application may hold a claim or a process image. Findings about the file go to\n"
 		"standard error, as from 'canopen check'.\n"
+		"\nOptions:\n" CLI_FILE_HELP
 		"\nExample:\n"
 		"  canopen load canopen0 drive.eds\n",
 	.min_arguments = 2,
 	.max_arguments = 2,
+	.options = { CLI_LENIENT, CLI_MODULES },
 	.run = run_load,
 };

@@ -5,7 +5,7 @@
 
 #include "program.h"
 
-#define CLI_OPTIONS_MAX	4
+#define CLI_OPTIONS_MAX	8
 #define CLI_ANY_COUNT	(-1)
 
 struct cli_option {

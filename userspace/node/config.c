@@ -24,7 +24,7 @@
 
 static const struct own_key {
 	const char *name;
-	enum { VALUE_LINK_NAME, VALUE_NUMBER, VALUE_PATH } kind;
+	enum { VALUE_LINK_NAME, VALUE_LIST, VALUE_NUMBER, VALUE_PATH, VALUE_SWITCH } kind;
 	const char *wanted;	/* the values that it takes, for a message */
 	uint32_t min;
 	uint32_t max;
@@ -42,6 +42,10 @@ static const struct own_key {
 		.wanted = "a number of milliseconds", .max = UINT32_MAX,
 	},
 	[KEY_DICTIONARY] = { .name = "dictionary", .kind = VALUE_PATH, .wanted = PATH_WANTED },
+	[KEY_MODULES] = {
+		.name = "modules", .kind = VALUE_LIST, .wanted = "types of module, such as 1,1,3",
+	},
+	[KEY_LENIENT] = { .name = "lenient", .kind = VALUE_SWITCH, .wanted = "on or off" },
 	[KEY_STORE] = { .name = "store", .kind = VALUE_PATH, .wanted = PATH_WANTED },
 };
 
@@ -159,8 +163,11 @@ static int take_own_value(const struct config *config, struct config_item *item,
 
 	if (key->kind == VALUE_PATH && is_path(text))
 		return take_path(config, item, text);
-	if (key->kind == VALUE_LINK_NAME && is_link_name(text))
+	if ((key->kind == VALUE_LINK_NAME && is_link_name(text)) ||
+	    (key->kind == VALUE_LIST && *text))
 		item->text = cli_need(strdup(text));
+	else if (key->kind == VALUE_SWITCH && (!strcmp(text, "on") || !strcmp(text, "off")))
+		config_set_number(item, !strcmp(text, "on"));
 	else if (key->kind == VALUE_NUMBER &&
 		 config_parse_number(text, key->min, key->max, &number))
 		config_set_number(item, number);

@@ -46,13 +46,19 @@ void setup_prefer_stored(struct config *config)
 static int take_dictionary(const struct config *config, const char *link, unsigned int node_id)
 {
 	const struct config_item *item = &config->items[KEY_DICTIONARY];
+	const struct canopen_read_options options = {
+		.flags = config->items[KEY_LENIENT].number ? CANOPEN_READ_LENIENT : 0,
+		.node_id = node_id,
+		.report = cli_print_diagnostic,
+		.context = item->text,
+		.modules = config->items[KEY_MODULES].text,
+	};
 	struct canopen_dictionary *dictionary;
 	int result;
 
 	if (!item->text)
 		return CLI_OK;
-	result = canopen_dictionary_read(item->text, node_id, cli_print_diagnostic, item->text,
-					 &dictionary);
+	result = canopen_dictionary_read_with(item->text, &options, &dictionary);
 	if (!result) {
 		if (link && canopen_link_load(link, dictionary))
 			result = cli_fail_library();

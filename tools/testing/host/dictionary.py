@@ -12,6 +12,7 @@ from pathlib import Path
 TOP = Path(__file__).resolve().parents[3]
 BUILD = Path(os.environ.get("CANOPEN_BUILD", TOP / "build"))
 FIXTURES = Path(__file__).parent / "dictionaries"
+HABITS = Path(__file__).parent / "vendor-habits"
 
 READ, WRITE, CONST, RPDO, TPDO, LOW, HIGH, NODE_ID, LOW_NODE_ID, HIGH_NODE_ID, RWR, RWW = (
     1 << bit for bit in range(12)
@@ -223,6 +224,12 @@ def export(
 def tool(*args: object) -> subprocess.CompletedProcess[str]:
     words = [str(word) for word in (BUILD / "bin/canopen", *args)]
     return subprocess.run(words, capture_output=True, encoding="utf-8", check=False)
+
+
+def convert(path: Path, *options: object) -> str:
+    result = tool("convert", path, *options)
+    assert result.returncode == 0, result.stderr
+    return result.stdout
 
 
 def section(name: str, **keys: object) -> str:

@@ -47,7 +47,7 @@ def pdo(index, *mapping, cob_id="$NODEID+0x300", kind=255, count=None):
         (pdo(0x1800, 0x20000020, count=65), "more than 64"),
         (pdo(0x1800, 0x20000020, kind=241), "type 241"),
         (pdo(0x1400, 0x20000020, kind=252), "type 252"),
-        (pdo(0x1800, 0x20000020, cob_id="0x180"), "restricted"),
+        (pdo(0x1800, 0x20000020, cob_id="0x17F"), "restricted"),
         (pdo(0x1800, 0x20000020, cob_id="$NODEID+0x600"), "restricted"),
         (pdo(0x1800, 0x20000020, cob_id="0x1234"), "restricted"),
     ],

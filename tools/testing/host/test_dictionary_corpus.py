@@ -112,6 +112,8 @@ def test_entries_agree_with_python_canopen(path):
         kinds.setdefault((finding.key[0], max(finding.key[1], 0)), set()).add(finding.kind)
         if "switched off" in finding.message:
             switched_off.add((finding.key[0] & ~0x200, 1))
+    bare = {finding.key for finding in reading.findings if "function code" in finding.message}
+    bare = {(index, max(subindex, 0)) for index, subindex in bare}
     compared = 0
     for key, variable, keys in peer_variables(path, node_id):
         entry, warned = reading.entries[key], kinds.get(key, set())
@@ -123,7 +125,11 @@ def test_entries_agree_with_python_canopen(path):
         if entry.flags & d.NODE_ID:
             ours = encode(entry, entry.on_node(node_id))
         expected = expected_value(entry, variable, keys)
-        if expected is None:
+        if key in bare:
+            expected = encode(entry, int.from_bytes(expected, "little") + node_id)
+        if key[0] == 0x1018 and "default" in warned and key[1]:
+            assert not any(expected or b"") and f"Number=0x{entry.number:08X}" in str(reading.info)
+        elif expected is None:
             assert not any(ours) or "default" in warned, key
         elif key in switched_off:
             assert ours == expected[:3] + bytes([expected[3] | 0x80]), key
@@ -177,6 +183,10 @@ def test_eds_and_xdd_differ_only_where_the_files_do():
         sub, parent = in_xdd[key]
         if in_eds[key].get("DefaultValue") != sub.get("defaultValue"):
             xdd[key].default = eds[key].default
+        if key == (0x1018, 3):
+            # Only the EDS states a revision, and only in [DeviceInfo].
+            assert (eds[key].number, xdd[key].number) == (4, 0)
+            continue
         if in_eds[key]["ParameterName"] != sub.get("name"):
             xdd[key].name = eds[key].name
         if key[0] == 0x2001:

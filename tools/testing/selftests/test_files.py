@@ -5,7 +5,7 @@ import struct
 
 import pytest
 
-from harness import BUILD, TOP, cli, run, shared_file
+from harness import BUILD, PATIENCE, TOP, cli, eds, run, shared_file
 
 FIXTURES = TOP / "tools/testing/host/dictionaries"
 
@@ -74,18 +74,39 @@ def test_exports_describe_the_live_node(make_node, wire, tmp_path):
     assert wire.expect(0x705) == b"\0"
     wire.download(5, 0x2000, 0, 2, 1234)
     node.write("1008", 'a"\n[1000] ;\x1b')
-    eds, dcf = tmp_path / "node.eds", tmp_path / "node.dcf"
-    eds.write_text(cli("dump", node.name, "--eds").stdout)
+    exported, dcf = tmp_path / "node.eds", tmp_path / "node.dcf"
+    exported.write_text(cli("dump", node.name, "--eds").stdout)
     dcf.write_text(cli("dump", node.name, "--dcf").stdout)
-    assert "ProductName=Conveyor\n" in eds.read_text()
+    assert "ProductName=Conveyor\n" in exported.read_text()
     assert wrong_answers(node, dcf) == []
 
     other = make_node(6, dcf)
     assert wire.expect(0x706) == b"\0"
     assert (wire.upload(6, 0x2000), wire.upload(6, 0x1800, 1)) == (1234, 0x186)
-    boot(other, wire, eds)
+    boot(other, wire, exported)
     assert wrong_answers(other, FIXTURES / "conveyor.eds") == []
-    assert cli("dump", other.name, "--eds").stdout == eds.read_text()
+    assert cli("dump", other.name, "--eds").stdout == exported.read_text()
+
+
+def test_notes_survive_the_node_and_its_dcf_can_be_downloaded(make_node, network, tmp_path):
+    names = "".join(f";canopen: Value={n} Name of value {n}\n" for n in range(200))
+    own = f";canopen: Options=store\n;canopen: Unit=mm\n{names}"
+    path = eds.write(
+        tmp_path / "a.eds",
+        eds.record(0x1010, {0: (eds.U8, 1, "ro"), 1: (eds.U32, 1, "rw")}),
+        eds.entry("2000", eds.U16, 0, LowLimit=100, ObjFlags=2) + own,
+        eds.entry("2001", eds.U16, "", LowLimit=1),
+    )
+    node = make_node(5, path)
+    assert cli("dump", node.name, "--eds").stdout == cli("convert", path, "--eds").stdout
+    dcf = tmp_path / "a.dcf"
+    dcf.write_text(cli("dump", node.name, "--dcf").stdout)
+    node.write("2000", 500)
+    remote = network.add_node(5, str(dcf))
+    remote.sdo.RESPONSE_TIMEOUT = PATIENCE
+    remote.load_configuration()
+    assert node.read("2000") == "0"
+    assert cli("write", node.name, "2001", 0, check=False).returncode == 1
 
 
 @pytest.mark.heavy

@@ -98,11 +98,13 @@ struct info_key {
 #define INFO_KEYS		20
 extern const struct info_key canopen_device_info_keys[INFO_KEYS];
 
+unsigned int canopen_info_identity_subindex(const char *key);
 bool canopen_index_is_pdo_communication(unsigned int index);
 bool canopen_index_is_pdo_mapping(unsigned int index);
 bool canopen_index_has_rules(unsigned int index);
 bool canopen_index_is_command(unsigned int index);
 bool canopen_standard_cob_id(unsigned int index, unsigned int subindex, struct cob_id *cob_id);
+bool canopen_cob_id_lacks_node_id(const struct canopen_entry *entry, uint64_t bits);
 unsigned int canopen_standard_type(unsigned int index, unsigned int subindex);
 bool canopen_identifier_is_restricted(uint32_t cob_id);
 

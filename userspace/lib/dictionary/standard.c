@@ -32,6 +32,17 @@ const struct info_key canopen_device_info_keys[INFO_KEYS] = {
 	{ "LSS_Supported", INFO_DECIMAL, "1" },
 };
 
+/* The entry of the identity object that a key of [DeviceInfo] repeats, or 0. */
+unsigned int canopen_info_identity_subindex(const char *key)
+{
+	static const char *const keys[] = { "VendorNumber", "ProductNumber", "RevisionNumber" };
+
+	for (size_t i = 0; i < LENGTH_OF(keys); i++)
+		if (same_word(key, keys[i]))
+			return i + 1;
+	return 0;
+}
+
 static bool index_is_pdo(unsigned int index)
 {
 	return index >= CANOPEN_INDEX_RPDO && index < CANOPEN_INDEX_TPDO_MAPPING + CANOPEN_PDOS_MAX;
@@ -95,6 +106,16 @@ bool canopen_standard_cob_id(unsigned int index, unsigned int subindex, struct c
 	if (pdo < 4)
 		*cob_id = (struct cob_id){ base + CANOPEN_ID_PDO_STRIDE * pdo, true };
 	return canopen_index_is_pdo_communication(index) && subindex == CANOPEN_SUB_PDO_COB_ID;
+}
+
+/* Whether @bits is the entry's predefined COB-ID without the node-ID, whatever its flag bits. */
+bool canopen_cob_id_lacks_node_id(const struct canopen_entry *entry, uint64_t bits)
+{
+	struct cob_id predefined;
+
+	return canopen_type_is_integer(entry->type) && entry->index != CANOPEN_INDEX_SDO_SERVER &&
+	       canopen_standard_cob_id(entry->index, entry->subindex, &predefined) &&
+	       predefined.relative && (bits & CANOPEN_COB_FRAME) == predefined.value;
 }
 
 /* The type of a communication entry that the node acts on, or 0 for any other entry. */

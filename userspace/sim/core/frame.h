@@ -11,6 +11,8 @@ struct sim_options {
 	const struct sim_model *model;
 	const char *link;
 	const char *eds;
+	const char *modules;
+	bool lenient;
 	const char *tolerate;
 	uint32_t watchdog_ms;
 	void *state;

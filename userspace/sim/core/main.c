@@ -40,6 +40,18 @@ static int set_eds(struct sim *sim, char **arguments)
 	return 0;
 }
 
+static int set_modules(struct sim *sim, char **arguments)
+{
+	((struct sim_options *)sim->state)->modules = arguments[0];
+	return 0;
+}
+
+static int set_lenient(struct sim *sim, char **arguments __attribute__((unused)))
+{
+	((struct sim_options *)sim->state)->lenient = true;
+	return 0;
+}
+
 static int set_tolerate(struct sim *sim, char **arguments)
 {
 	((struct sim_options *)sim->state)->tolerate = arguments[0];
@@ -57,6 +69,8 @@ static int set_watchdog(struct sim *sim, char **arguments)
 
 static const struct sim_command common_options[] = {
 	{ "eds", "FILE", "play this YAML, EDS, DCF, XDD or XDC file instead", 1, 1, set_eds },
+	{ "modules", "LIST", "that file's type of module in each slot", 1, 1, set_modules },
+	{ "lenient", NULL, "load its unusable defaults as 0", 0, 0, set_lenient },
 	{ "tolerate", "NAME,...", "tolerances instead of the model's", 1, 1, set_tolerate },
 	{ "watchdog", "MS", "fail safe after stalling this long (5000)", 1, 1, set_watchdog },
 	{}
@@ -145,6 +159,8 @@ static bool parse(struct cli_parser *parser, struct sim_options *options)
 		return true;
 	if (!options->link)
 		cli_warn("give a model and a link");
+	else if (options->modules && !options->eds)
+		cli_warn("--modules needs --eds FILE");
 	else if (!options->model->eds && !options->eds)
 		cli_warn("%s needs --eds FILE", options->model->name);
 	else

@@ -34,13 +34,19 @@ static int read_dictionary(const struct sim_options *options, unsigned int node_
 			   struct canopen_dictionary **dictionary)
 {
 	struct findings findings = { .file = options->eds ?: options->model->name };
+	struct canopen_read_options how = {
+		.flags = options->lenient ? CANOPEN_READ_LENIENT : 0,
+		.report = note_finding,
+		.context = &findings,
+		.modules = options->modules,
+	};
 	const char *text = options->model->eds;
 
 	if (node_id == CANOPEN_NODE_ID_NONE)
 		node_id = 0;
+	how.node_id = node_id;
 	if (options->eds)
-		return canopen_dictionary_read(options->eds, node_id, note_finding, &findings,
-					       dictionary);
+		return canopen_dictionary_read_with(options->eds, &how, dictionary);
 	return canopen_dictionary_parse(text, strlen(text), node_id, note_finding, &findings,
 					dictionary);
 }

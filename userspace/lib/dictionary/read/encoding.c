@@ -154,6 +154,19 @@ static void check_utf8(struct reader *r)
 		convert_mixed(r, strays);
 }
 
+/* A count of four bytes, then for each value its index, sub-index, length and bytes (CiA 302). */
+static bool is_concise_dcf(const struct reader *r)
+{
+	enum { COUNT_SIZE = 4, HEAD_SIZE = 7 };
+	uint64_t count = r->size >= COUNT_SIZE ? canopen_bits_load(r->text, COUNT_SIZE) : 0;
+
+	if (!count)
+		return r->size == COUNT_SIZE;
+	return count <= CANOPEN_ENTRIES_MAX && r->size >= COUNT_SIZE + HEAD_SIZE &&
+	       canopen_bits_load(r->text + COUNT_SIZE, 2) >= CANOPEN_INDEX_COMMUNICATION &&
+	       canopen_bits_load(r->text + COUNT_SIZE + 3, 4) <= r->size - COUNT_SIZE - HEAD_SIZE;
+}
+
 void canopen_encoding_decode(struct reader *r)
 {
 	bool big_endian;
@@ -162,6 +175,11 @@ void canopen_encoding_decode(struct reader *r)
 	if (starts_with(r, "\xff\xfe\0\0", 4) || starts_with(r, "\0\0\xfe\xff", 4)) {
 		canopen_refuse(r, at_line(1), FINDING_ENCODING,
 			       "the file is in UTF-32; save it as UTF-8");
+		return;
+	}
+	if (is_concise_dcf(r)) {
+		canopen_refuse(r, at_line(0), FINDING_FILE,
+			       "this is a concise DCF: values for a master to download, and no dictionary; use the device's EDS");
 		return;
 	}
 	if (is_utf16(r, &big_endian))

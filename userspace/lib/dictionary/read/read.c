@@ -28,6 +28,9 @@ static void scan(struct reader *r)
 		canopen_description_scan(r);
 	else
 		canopen_eds_scan(r);
+	if (r->modules && !r->modular && !r->error && !same_word(r->modules, "none"))
+		canopen_refuse(r, at_line(0), FINDING_MODULE,
+			       "modules are chosen, but the file describes none");
 }
 
 static void run_steps(struct reader *r)
@@ -38,6 +41,7 @@ static void run_steps(struct reader *r)
 		canopen_structure_complete,
 		canopen_info_build,
 		canopen_entries_build,
+		canopen_identity_complete,
 		canopen_pdo_check_all,
 		canopen_lint_entries,
 	};
@@ -141,15 +145,27 @@ static int reader_finish(struct reader *r, struct canopen_dictionary **dict)
 	return error;
 }
 
-int canopen_dictionary_read(const char *path, unsigned int node_id, canopen_diagnostic_fn *report,
-			    void *context, struct canopen_dictionary **dict)
+static bool options_are_valid(const struct canopen_read_options *options)
 {
-	struct reader *r = reader_new(node_id, report, context);
+	for (size_t i = 0; i < LENGTH_OF(options->reserved); i++)
+		if (options->reserved[i])
+			return false;
+	return !(options->flags & ~CANOPEN_READ_LENIENT);
+}
+
+int canopen_dictionary_read_with(const char *path, const struct canopen_read_options *options,
+				 struct canopen_dictionary **dict)
+{
+	struct reader *r = reader_new(options->node_id, options->report, options->context);
 	int fd;
 
 	*dict = NULL;
 	if (!r)
 		return canopen_fail_memory();
+	if (!options_are_valid(options))
+		canopen_reader_stop(r, at_line(0), -EINVAL, "an option for reading is unknown");
+	r->lenient = options->flags & CANOPEN_READ_LENIENT;
+	r->modules = options->modules;
 	fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
 	if (fd < 0) {
 		stop_for_errno(r);
@@ -159,6 +175,16 @@ int canopen_dictionary_read(const char *path, unsigned int node_id, canopen_diag
 		close(fd);
 	}
 	return reader_finish(r, dict);
+}
+
+int canopen_dictionary_read(const char *path, unsigned int node_id, canopen_diagnostic_fn *report,
+			    void *context, struct canopen_dictionary **dict)
+{
+	const struct canopen_read_options options = {
+		.node_id = node_id, .report = report, .context = context,
+	};
+
+	return canopen_dictionary_read_with(path, &options, dict);
 }
 
 int canopen_dictionary_parse(const void *data, size_t size, unsigned int node_id,

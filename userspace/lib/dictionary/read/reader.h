@@ -91,6 +91,7 @@ enum finding {
 	FINDING_LIST,
 	FINDING_MANDATORY,
 	FINDING_MAPPING,
+	FINDING_MODULE,
 	FINDING_NAME,
 	FINDING_NODE_ID,
 	FINDING_RANGE,
@@ -118,6 +119,9 @@ struct reader {
 	canopen_diagnostic_fn *report;
 	void *context;
 	unsigned int node_id;		/* the link's, or 0 */
+	bool lenient;			/* see CANOPEN_READ_LENIENT */
+	const char *modules;		/* those that the caller chose, or NULL */
+	bool modular;			/* the file describes modules */
 	int error;
 	char failure[CANOPEN_MESSAGE_SIZE];	/* the first error, for canopen_last_error() */
 	bool stopped;			/* nothing more is worth reading or reporting */
@@ -171,6 +175,9 @@ PRINTF_LIKE(4, 5)
 void canopen_refuse(struct reader *r, struct place at, enum finding kind, const char *format, ...);
 PRINTF_LIKE(4, 5)
 void canopen_reader_stop(struct reader *r, struct place at, int error, const char *format, ...);
+PRINTF_LIKE(5, 6)
+void canopen_refuse_unless_lenient(struct reader *r, struct place at, enum finding kind,
+				   const char *outcome, const char *format, ...);
 void canopen_reader_no_memory(struct reader *r);
 const char *canopen_quote(struct reader *r, const char *text);
 
@@ -223,6 +230,7 @@ void canopen_compact_add_pdos(struct reader *r);
 void canopen_compact_expand(struct reader *r, struct object *object);
 void canopen_entries_build(struct reader *r);
 void canopen_info_build(struct reader *r);
+void canopen_identity_complete(struct reader *r);
 void canopen_lint_entries(struct reader *r);
 void canopen_pdo_check_all(struct reader *r);
 

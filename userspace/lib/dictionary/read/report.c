@@ -23,6 +23,7 @@ static const char *const kinds[FINDINGS] = {
 	[FINDING_LIST] = "list",
 	[FINDING_MANDATORY] = "mandatory",
 	[FINDING_MAPPING] = "mapping",
+	[FINDING_MODULE] = "module",
 	[FINDING_NAME] = "name",
 	[FINDING_NODE_ID] = "node-id",
 	[FINDING_RANGE] = "range",
@@ -127,6 +128,22 @@ void canopen_refuse(struct reader *r, struct place at, enum finding kind, const 
 	if (++r->errors == ERRORS_MAX)
 		canopen_reader_stop(r, at_line(at.line), -EINVAL,
 				    "too many errors; the rest is not read");
+}
+
+/* For a field that cannot be used. @outcome says what a lenient reading does with the entry. */
+void canopen_refuse_unless_lenient(struct reader *r, struct place at, enum finding kind,
+				   const char *outcome, const char *format, ...)
+{
+	char cause[512];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
+	if (r->lenient)
+		canopen_warn(r, at, kind, "%s; the entry is loaded %s", cause, outcome);
+	else
+		canopen_refuse(r, at, kind, "%s; --lenient loads the entry %s", cause, outcome);
 }
 
 /* Refuses the file for a reason after which reading cannot go on. */

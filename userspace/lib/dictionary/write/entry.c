@@ -53,13 +53,18 @@ static bool needs_hex(const struct writer *w, const struct canopen_entry *entry)
 		(w->dcf && entry->value && !is_unicode(entry->value, entry->value_size)));
 }
 
-/* In a DCF, a COB-ID that never moved with the node-ID could pass for one that does. */
+/* A COB-ID that never moved with the node-ID could pass for one that does. */
 static bool needs_fixed(const struct writer *w, const struct canopen_entry *entry)
 {
 	struct cob_id cob_id;
 
-	return w->dcf && !(entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID) &&
-	       canopen_standard_cob_id(entry->index, entry->subindex, &cob_id) && cob_id.relative;
+	if ((entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID) || !canopen_type_size(entry->type))
+		return false;
+	if (w->dcf)
+		return canopen_standard_cob_id(entry->index, entry->subindex, &cob_id) &&
+		       cob_id.relative;
+	return canopen_cob_id_lacks_node_id(entry, canopen_bits_load(entry->default_value,
+								     entry->default_size));
 }
 
 static bool has_no_access(const struct canopen_entry *entry)

@@ -32,11 +32,10 @@ static bool info_number(const char *text, size_t size, uint64_t *number)
 /* Where the file was silent, the identity object and the device's name may know. */
 static const struct canopen_entry *info_entry(const struct writer *w, const char *key)
 {
-	static const char *const identity[] = { "VendorNumber", "ProductNumber", "RevisionNumber" };
+	unsigned int subindex = canopen_info_identity_subindex(key);
 
-	for (size_t i = 0; i < LENGTH_OF(identity); i++)
-		if (!strcmp(key, identity[i]))
-			return canopen_dictionary_find(w->dict, CANOPEN_INDEX_IDENTITY, i + 1);
+	if (subindex)
+		return canopen_dictionary_find(w->dict, CANOPEN_INDEX_IDENTITY, subindex);
 	if (strcmp(key, "ProductName"))
 		return NULL;
 	return canopen_dictionary_find(w->dict, CANOPEN_INDEX_DEVICE_NAME, 0);
@@ -47,20 +46,21 @@ static void put_info(struct writer *w, const struct info_key *key)
 	const struct canopen_entry *entry = info_entry(w, key->name);
 	size_t size;
 	const char *text = find_info(w, key->name, &size);
-	uint64_t number;
+	uint64_t number = 0;
 
+	/* A master expects in the identity object what it reads here, so that object wins. */
+	if (entry && key->form == INFO_HEX && entry->type == CANOPEN_TYPE_UNSIGNED32)
+		number = canopen_bits_load(w->dcf && entry->value ? entry->value :
+					   entry->default_value, 4);
 	if (text && key->form == INFO_TEXT)
 		canopen_put_text(w, false, key->name, text, size);
-	else if (text && info_number(text, size, &number))
+	else if (number || (text && info_number(text, size, &number)))
 		fprintf(w->out, key->form == INFO_HEX ? "%s=0x%08" PRIX64 "\n" : "%s=%" PRIu64 "\n",
 			key->name, number);
 	else if (entry && key->form == INFO_TEXT && entry->type == CANOPEN_TYPE_VISIBLE_STRING)
 		canopen_put_text(w, false, key->name, entry->default_value,
 				 canopen_utf8_cut(entry->default_value, entry->default_size,
 						  CANOPEN_NAME_MAX / 4));
-	else if (entry && key->form == INFO_HEX && entry->type == CANOPEN_TYPE_UNSIGNED32)
-		fprintf(w->out, "%s=0x%08" PRIX64 "\n", key->name,
-			canopen_bits_load(entry->default_value, 4));
 	else
 		fprintf(w->out, "%s=%s\n", key->name, key->fallback);
 }

@@ -114,6 +114,8 @@ static void put_limits(struct writer *w, const struct canopen_entry *entry, bool
 static bool can_show(const struct canopen_entry *entry, unsigned int shown_type,
 		     struct number number)
 {
+	if (entry->type != shown_type && is_time(entry->type))
+		return false;
 	if (entry->type != shown_type && canopen_type_kind(entry->type) != CANOPEN_KIND_UNSIGNED)
 		return canopen_type_kind(entry->type) == CANOPEN_KIND_SIGNED && !number.relative &&
 		       number.bits <= INT8_MAX;

@@ -283,6 +283,40 @@ CANOPEN_API int canopen_dictionary_read(const char *path, unsigned int node_id,
 					canopen_diagnostic_fn *report, void *context,
 					struct canopen_dictionary **dict);
 
+#define CANOPEN_READ_LENIENT		0x1
+
+/**
+ * struct canopen_read_options - how to read a file; what is not used is zero
+ * @flags: CANOPEN_READ_LENIENT to pass over an unusable default, limit, access right or
+ *	mappability with a warning, instead of refusing the file
+ * @node_id: as for canopen_dictionary_read()
+ * @report: likewise
+ * @context: likewise
+ * @modules: the type of module in each slot of a modular device, with commas between, or "none".
+ *	A type is a number, a product name or an order code. NULL leaves it to the file.
+ * @reserved: zero
+ */
+struct canopen_read_options {
+	uint32_t flags;
+	uint32_t node_id;
+	canopen_diagnostic_fn *report;
+	void *context;
+	const char *modules;
+	uint64_t reserved[4];
+};
+
+/**
+ * canopen_dictionary_read_with() - read such a file, with options
+ * @path: the file
+ * @options: how to read it
+ * @dict: returns a dictionary that the kernel accepts, or NULL
+ *
+ * Return: as canopen_dictionary_read().
+ */
+CANOPEN_API int canopen_dictionary_read_with(const char *path,
+					     const struct canopen_read_options *options,
+					     struct canopen_dictionary **dict);
+
 /**
  * canopen_dictionary_parse() - read such a file from memory
  * @data: its bytes

@@ -210,7 +210,7 @@ static void check_pdo_count(struct reader *r, unsigned int first, const struct s
 
 	for (unsigned int i = 0; i < CANOPEN_PDOS_MAX; i++)
 		count += !!r->objects[first + i];
-	if (declared->text &&
+	if (declared->text && !r->modular &&
 	    (!canopen_literal_unsigned(declared->text, &number) || number != count))
 		canopen_warn(r, at_line(declared->line), FINDING_COUNT,
 			     "NrOf%cXPDO is %s, but the PDOs described are %u",

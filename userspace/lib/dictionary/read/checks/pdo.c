@@ -197,6 +197,28 @@ static bool check_mapping(struct pdo *pdo)
 	return true;
 }
 
+/* A modular device's mappings are written for a full rack, and end at the first absent entry. */
+static void cut_mapping(struct pdo *pdo)
+{
+	struct canopen_entry *entry = canopen_dictionary_edit(pdo->r->dict, pdo->mapping, 0);
+	struct cob_id count, mapped;
+
+	if (!canopen_reader_integer(pdo->r, pdo->mapping, 0, &count) ||
+	    count.value > CANOPEN_MAPPING_MAX)
+		return;
+	for (unsigned int i = 0; i < count.value; i++) {
+		if (!canopen_reader_integer(pdo->r, pdo->mapping, i + 1, &mapped))
+			return;
+		if (mapped.value >> 16 <= LAST_DUMMY ||
+		    canopen_dictionary_find(pdo->r->dict, mapped.value >> 16, mapped.value >> 8))
+			continue;
+		canopen_bits_store((void *)entry->default_value, entry->default_size, i);
+		if (!i)
+			switch_off(pdo);
+		return;
+	}
+}
+
 static void check_pdo(struct reader *r, unsigned int index)
 {
 	struct pdo pdo = {
@@ -215,6 +237,8 @@ static void check_pdo(struct reader *r, unsigned int index)
 		return;
 	}
 	pdo.valid = !(pdo.cob_id.value & CANOPEN_COB_INVALID);
+	if (r->modular)
+		cut_mapping(&pdo);
 	check_identifier(&pdo);
 	check_type(&pdo);
 	check_mapping(&pdo);

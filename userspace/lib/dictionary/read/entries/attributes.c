@@ -145,10 +145,16 @@ static uint32_t access_flags(struct reader *r, const struct object *object,
 		for (size_t k = 0; k < LENGTH_OF(rights[i].names); k++)
 			if (!strcmp(word, rights[i].names[k]))
 				return rights[i].flags;
-	canopen_refuse(r, at, FINDING_ACCESS,
-		       "AccessType \"%s\" is none of ro, wo, rw, rwr, rww and const",
-		       canopen_quote(r, text));
-	return 0;
+	/* Editors write these for an entry that the bus may not touch. */
+	if (!strcmp(word, "unknown") || !strcmp(word, "undefined") || !strcmp(word, "na")) {
+		canopen_warn(r, at, FINDING_ACCESS, "AccessType \"%s\" is taken as no access",
+			     canopen_quote(r, text));
+		return 0;
+	}
+	canopen_refuse_unless_lenient(r, at, FINDING_ACCESS, "as ro",
+				      "AccessType \"%s\" is none of ro, wo, rw, rwr, rww and const",
+				      canopen_quote(r, text));
+	return CANOPEN_ENTRY_READ;
 }
 
 /* CiA 311 says with the direction of the mapping what CiA 306 says with rwr and rww. */
@@ -175,10 +181,12 @@ static uint32_t mapping_flags(struct reader *r, const struct draft *draft, uint3
 		return directions | (access == READ_WRITE ? CANOPEN_ENTRY_PROCESS_INPUT : 0);
 	if (!strcmp(word, "rpdo"))
 		return directions | (access == READ_WRITE ? CANOPEN_ENTRY_PROCESS_OUTPUT : 0);
-	if (strcmp(word, "optional") && strcmp(word, "default"))
-		canopen_refuse(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
-			       "PDOMapping \"%s\" is neither 0 nor 1", canopen_quote(r, text));
-	return directions;
+	if (!strcmp(word, "optional") || !strcmp(word, "default"))
+		return directions;
+	canopen_refuse_unless_lenient(r, at_field(draft, FIELD_MAPPING), FINDING_VALUE,
+				      "as not mappable", "PDOMapping \"%s\" is neither 0 nor 1",
+				      canopen_quote(r, text));
+	return 0;
 }
 
 static uint32_t storing_flags(struct reader *r, const struct draft *draft, uint32_t access)

@@ -62,3 +62,42 @@ void canopen_info_build(struct reader *r)
 	if (end > text && canopen_dictionary_set_device_info(r->dict, text, end - text))
 		canopen_reader_no_memory(r);
 }
+
+static void complete_identity(struct reader *r, const char *key, uint32_t stated,
+			      struct canopen_entry *entry)
+{
+	struct canopen_notes notes = *canopen_entry_notes(r->dict, entry);
+	struct place at = at_entry(r, entry->index, entry->subindex);
+	uint64_t own = canopen_bits_load(entry->default_value, entry->default_size);
+
+	if (own == stated || (entry->flags & CANOPEN_ENTRY_DEFAULT_NODE_ID))
+		return;
+	if (own || stated > canopen_type_mask(entry->type)) {
+		canopen_warn(r, at, FINDING_COMMUNICATION,
+			     "%s is 0x%X, which a master may expect here; the entry's 0x%X is kept",
+			     key, stated, (unsigned int)own);
+		return;
+	}
+	canopen_warn(r, at, FINDING_DEFAULT, "the identity is 0 or missing; taken from %s as 0x%X",
+		     key, stated);
+	canopen_bits_store((void *)entry->default_value, entry->default_size, stated);
+	notes.flags &= ~CANOPEN_NOTES_NO_DEFAULT;
+	if (canopen_dictionary_set_notes(r->dict, entry->index, entry->subindex, &notes))
+		canopen_reader_no_memory(r);
+}
+
+/* A master refuses a node whose identity object differs from the file's [DeviceInfo]. */
+void canopen_identity_complete(struct reader *r)
+{
+	for (size_t i = 0; i < INFO_KEYS; i++) {
+		const char *key = canopen_device_info_keys[i].name;
+		unsigned int subindex = canopen_info_identity_subindex(key);
+		struct canopen_entry *entry =
+			canopen_dictionary_edit(r->dict, CANOPEN_INDEX_IDENTITY, subindex);
+		uint32_t stated;
+
+		if (subindex && entry && canopen_type_is_integer(entry->type) &&
+		    canopen_literal_unsigned(r->info[i].text, &stated) && stated)
+			complete_identity(r, key, stated, entry);
+	}
+}

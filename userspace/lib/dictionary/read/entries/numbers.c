@@ -13,13 +13,30 @@ static void warn_of_oddity(struct reader *r, const struct draft *draft, enum fie
 			     canopen_bits_format(draft->type, literal->bits, text));
 }
 
+/* What becomes of an entry whose @field is passed over. */
+static const char *outcome_without(const struct draft *draft, enum field field)
+{
+	struct cob_id cob_id;
+
+	if (field == FIELD_LOW || field == FIELD_HIGH)
+		return "without that limit";
+	if (field == FIELD_VALUE && draft->text[FIELD_DEFAULT])
+		return "with its default";
+	if (!draft->subindex ||
+	    canopen_standard_cob_id(draft->index, draft->subindex < 0 ? 0 : draft->subindex,
+				    &cob_id))
+		return "as if it had no default";
+	return "as 0";
+}
+
 /* False if the field gives no value. */
 static bool read_value(struct reader *r, const struct draft *draft, enum field field,
 		       struct literal *literal)
 {
 	const char *text = draft->text[field];
+	enum literal_status status = canopen_literal_number(text, draft->type, literal);
 
-	switch (canopen_literal_number(text, draft->type, literal)) {
+	switch (status) {
 	case LITERAL_OK:
 		warn_of_oddity(r, draft, field, literal);
 		return true;
@@ -31,14 +48,13 @@ static bool read_value(struct reader *r, const struct draft *draft, enum field f
 			     canopen_quote(r, text));
 		break;
 	case LITERAL_MALFORMED:
-		canopen_refuse(r, at_field(draft, field), FINDING_VALUE, "%s \"%s\" is no valid %s",
-			       r->keys[field], canopen_quote(r, text),
-			       canopen_type_name(draft->type));
-		break;
 	case LITERAL_RANGE:
-		canopen_refuse(r, at_field(draft, field), FINDING_VALUE,
-			       "%s \"%s\" does not fit %s", r->keys[field], canopen_quote(r, text),
-			       canopen_type_name(draft->type));
+		canopen_refuse_unless_lenient(r, at_field(draft, field), FINDING_VALUE,
+					      outcome_without(draft, field), "%s \"%s\" %s %s",
+					      r->keys[field], canopen_quote(r, text),
+					      status == LITERAL_RANGE ? "does not fit" :
+									"is no valid",
+					      canopen_type_name(draft->type));
 		break;
 	}
 	*literal = (struct literal){};
@@ -109,6 +125,23 @@ static void make_relative(struct reader *r, const struct draft *draft,
 	}
 }
 
+/*
+ * Some vendors write 180h for $NODEID+180h. Taken at its word, that is the identifier of node 0,
+ * which every such device on the bus would share. A DCF or a description means what it says.
+ */
+static void add_node_id(struct reader *r, const struct draft *draft,
+			const struct canopen_entry *entry, struct literal *value)
+{
+	if (value->relative || r->described || r->file_node_id.text || draft->text[FIELD_VALUE] ||
+	    canopen_draft_has_option(draft, "fixed") ||
+	    !canopen_cob_id_lacks_node_id(entry, value->bits))
+		return;
+	value->relative = true;
+	canopen_warn(r, at_field(draft, FIELD_DEFAULT), FINDING_COB_ID,
+		     "the COB-ID is a function code alone; taken as $NODEID+0x%X",
+		     (unsigned int)value->bits);
+}
+
 /* Stores the default in @number. False if the file gives none, so that it is 0. */
 bool canopen_numbers_default(struct reader *r, const struct object *object,
 			     const struct draft *draft, struct canopen_entry *entry,
@@ -122,6 +155,7 @@ bool canopen_numbers_default(struct reader *r, const struct object *object,
 		make_relative(r, draft, entry, &value);
 	else
 		given = supply_default(r, object, draft, entry, &value);
+	add_node_id(r, draft, entry, &value);
 	if (value.relative)
 		entry->flags |= CANOPEN_ENTRY_DEFAULT_NODE_ID;
 	canopen_bits_store(number, entry->default_size, value.bits);

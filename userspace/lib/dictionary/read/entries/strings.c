@@ -137,9 +137,9 @@ static size_t read_hex(struct reader *r, const struct draft *draft, enum field f
 	}
 	if (strspn(text, "0123456789abcdefABCDEFxX \t") >= length &&
 	    strspn(text, "0xX \t") < length)
-		canopen_refuse(r, at_field(draft, field), FINDING_VALUE,
-			       "%s \"%s\" needs two hex digits for each byte", r->keys[field],
-			       canopen_quote(r, text));
+		canopen_refuse_unless_lenient(r, at_field(draft, field), FINDING_VALUE, "as empty",
+					      "%s \"%s\" needs two hex digits for each byte",
+					      r->keys[field], canopen_quote(r, text));
 	else
 		canopen_warn(r, at_field(draft, field), FINDING_VALUE,
 			     "%s \"%s\" is not a row of hex bytes and is ignored", r->keys[field],
@@ -169,8 +169,8 @@ static size_t read_text(struct reader *r, const struct draft *draft, enum field 
 		length = canopen_utf8_to_utf16(utf8, length, (uint8_t *)r->scratch, 2 * size);
 	if (length >= 0)
 		return length;
-	canopen_refuse(r, at_field(draft, field), FINDING_VALUE, "%s is not valid Unicode",
-		       r->keys[field]);
+	canopen_refuse_unless_lenient(r, at_field(draft, field), FINDING_VALUE, "as empty",
+				      "%s is not valid Unicode", r->keys[field]);
 	return 0;
 }
 

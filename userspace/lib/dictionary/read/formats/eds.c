@@ -8,9 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "dictionary/read/reader.h"
-
-#define LISTS	3
+#include "eds.h"
 
 static const char *const list_names[LISTS] = {
 	"MandatoryObjects", "OptionalObjects", "ManufacturerObjects",
@@ -32,32 +30,6 @@ static const char *const field_keys[FIELDS] = {
 	[FIELD_OPTIONS] = "LinuxOptions",
 	[FIELD_OBJECT_FLAGS] = "ObjFlags",
 	[FIELD_UNIT] = "Unit",
-};
-
-struct list {
-	unsigned int line;
-	struct setting declared;
-	unsigned int count;
-};
-
-struct scanner;
-typedef void key_fn(struct scanner *s, const char *key, const char *value);
-
-struct scanner {
-	struct reader *r;
-	unsigned int line;
-	bool commented;		/* the present line's value lost a comment */
-	bool saw_modules;
-
-	/* The present section. */
-	key_fn *take;		/* NULL if its keys are of no use */
-	struct draft *draft;
-	struct list *list;
-	unsigned int index;	/* of [1234Name] or [1234Value] */
-	enum field field;
-
-	struct list lists[LISTS];
-	unsigned int listed[OBJECT_INDICES];	/* the line that lists each object */
 };
 
 /* Word processors and joined files leave no-break spaces and byte-order marks behind. */
@@ -173,6 +145,12 @@ static bool take_own_key(struct scanner *s, const char *key, char *value)
 	return true;
 }
 
+void canopen_eds_take_object_line(struct scanner *s, const char *key, char *value, bool own)
+{
+	if (!own || !take_own_key(s, key, value))
+		take_object_key(s, key, value);
+}
+
 static void take_compact_key(struct scanner *s, const char *key, const char *value)
 {
 	struct place at = { s->line, s->index, -1, false };
@@ -273,7 +251,7 @@ static void open_draft(struct scanner *s, struct draft *draft)
 }
 
 /* Returns what follows a hex number and its spaces. A number too large for an index stays so. */
-static const char *skip_hex(const char *text, unsigned int *number)
+const char *canopen_eds_skip_hex(const char *text, unsigned int *number)
 {
 	const char *start;
 
@@ -294,7 +272,7 @@ static void open_sub(struct scanner *s, unsigned int index, const char *text)
 	const char *end;
 	unsigned int subindex;
 
-	end = skip_hex(text, &subindex);
+	end = canopen_eds_skip_hex(text, &subindex);
 	if (!end || *end || subindex > UINT8_MAX)
 		canopen_refuse(s->r, (struct place){ s->line, index, -1, false }, FINDING_SYNTAX,
 			       "\"%s\" is no sub-index: those run from 0 to FF",
@@ -312,7 +290,7 @@ static bool is_compact_section(const char *suffix)
 static bool open_object_section(struct scanner *s, const char *name)
 {
 	unsigned int index;
-	const char *suffix = skip_hex(name, &index);
+	const char *suffix = canopen_eds_skip_hex(name, &index);
 	const char *sub = suffix ? after_prefix(suffix, "sub") : NULL;
 	struct object *object;
 
@@ -339,22 +317,24 @@ static bool open_object_section(struct scanner *s, const char *name)
 
 static void pass_over_section(struct scanner *s, const char *name)
 {
-	if (ascii_digit(*name) && !strcasestr(name, "Denotation") && !strcasestr(name, "Links")) {
+	if (ascii_digit(*name) && !strcasestr(name, "Denotation") && !strcasestr(name, "Links"))
 		canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
 			     "[%s] is no object or entry; the section is ignored",
 			     canopen_quote(s->r, name));
-	} else if (ascii_lower(*name) == 'm' && ascii_digit(name[1]) && !s->saw_modules) {
-		s->saw_modules = true;
-		canopen_warn(s->r, at_line(s->line), FINDING_UNSUPPORTED,
-			     "objects of optional modules are not loaded, only the device's own");
-	}
 }
 
 static void open_section(struct scanner *s, const char *name)
 {
 	s->take = NULL;
-	if (open_object_section(s, name))
+	s->recording = false;
+	if (open_object_section(s, name) ||
+	    (ascii_lower(*name) == 'm' && canopen_module_open(s, name + 1)))
 		return;
+	if (same_word(name, "ConnectedModules")) {
+		s->connected = true;
+		s->take = canopen_module_connect;
+		return;
+	}
 	for (int i = 0; i < LISTS; i++) {
 		if (same_word(name, list_names[i])) {
 			s->list = &s->lists[i];
@@ -398,18 +378,26 @@ static void scan_line(struct scanner *s, char *text, char *end)
 		scan_header(s, text);
 		return;
 	}
-	if (!s->take || !*text || *text == ';' || *text == '#' || after_prefix(text, "//"))
+	if (!s->take && !s->recording)
+		return;
+	if (!*text || *text == ';' || *text == '#' || after_prefix(text, "//"))
 		return;
 	equals = strchr(text, '=');
 	if (!equals) {
-		if (!own)
+		if (!own && !s->recording)
 			canopen_warn(s->r, at_line(s->line), FINDING_SYNTAX,
 				     "the line has no \"=\" and is ignored");
 		return;
 	}
 	value = clean_value(s, equals + 1, end);
 	key = cut_at(text, equals);
-	if (value && !(own && s->take == take_object_key && take_own_key(s, key, value)))
+	if (!value)
+		return;
+	if (s->recording)
+		canopen_module_record(s, key, value, own);
+	else if (s->take == take_object_key)
+		canopen_eds_take_object_line(s, key, value, own);
+	else
 		s->take(s, key, value);
 }
 
@@ -481,6 +469,7 @@ void canopen_eds_scan(struct reader *r)
 	s->r = r;
 	r->keys = field_keys;
 	scan_lines(s);
+	canopen_modules_add(s);
 	check_lists(s);
 	free(s);
 }

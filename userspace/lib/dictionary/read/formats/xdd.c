@@ -33,6 +33,7 @@ static const char *const field_attributes[FIELDS] = {
 	[FIELD_HIGH] = "highLimit",
 	[FIELD_VALUE] = "actualValue",
 	[FIELD_SUB_NUMBER] = "subNumber",
+	[FIELD_OBJECT_FLAGS] = "objFlags",
 };
 
 static const enum field value_fields[] = { FIELD_DEFAULT, FIELD_VALUE, FIELD_LOW, FIELD_HIGH };
@@ -108,7 +109,8 @@ static void fill_draft(struct scanner *s, struct draft *draft, const char **attr
 		enum field field = canopen_draft_field(s->r, draft, *next, line);
 		const char *text = field < FIELDS ? keep(s, next, *next) : NULL;
 
-		if (field == FIELD_DATA_TYPE && parse_hex(text, UINT16_MAX, &type))
+		if ((field == FIELD_DATA_TYPE || field == FIELD_OBJECT_FLAGS) &&
+		    parse_hex(text, UINT16_MAX, &type))
 			text = canopen_reader_print(s->r, "0x%04X", (unsigned int)type);
 		if (text)
 			canopen_draft_set(s->r, draft, field, text, line);
