@@ -381,7 +381,8 @@ static int __init mcp2515_init(void)
 	unsigned long flags;
 	int err;
 
-	chip.irq = irq_alloc_desc_from(1, NUMA_NO_NODE);
+	/* With an owner, the interrupt would keep this module loaded while the interface is up. */
+	chip.irq = __irq_alloc_descs(-1, 1, 1, NUMA_NO_NODE, NULL, NULL);
 	if (chip.irq < 0)
 		return chip.irq;
 	irq_set_chip_and_handler(chip.irq, &dummy_irq_chip, handle_simple_irq);
