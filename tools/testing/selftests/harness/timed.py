@@ -36,12 +36,13 @@ Outside pytest, use "with TimedWire() as timed". Its log holds log_frames frames
 import os
 import struct
 import subprocess
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Literal, NamedTuple
 
 from . import netlink
-from .commands import ip, ip_json, run, wait_for
+from .commands import run, wait_for
 from .paths import BUILD
 
 US, MS = 1_000, 1_000_000
@@ -52,6 +53,14 @@ CANFD_BRS, CANFD_FDF = 1, 4
 ANY_ID = 0xFFFFFFFF
 GENERATORS = 8
 THREAD_PRIORITY = 50
+
+# Netlink is used directly, because starting "ip" takes a guest as long as many a test.
+RTM_GETLINK, IFINFO_SIZE = 18, 16
+IFLA_CAN_BITTIMING, IFLA_CAN_STATE, IFLA_CAN_CTRLMODE = 1, 4, 5
+IFLA_CAN_RESTART_MS, IFLA_CAN_DATA_BITTIMING = 6, 9
+CTRLMODE_FD = 0x20
+BITTIMING = struct.Struct("I28x")
+DRIVER_STATES = ("ERROR-ACTIVE", "ERROR-WARNING", "ERROR-PASSIVE", "BUS-OFF", "STOPPED", "SLEEPING")
 
 Setting = int | str | tuple[int, ...]
 State = Literal["active", "warning", "passive", "bus-off"]
@@ -198,8 +207,16 @@ class Controller:
 
     def configure(self, bitrate: int, restart_ms: int = 0, dbitrate: int = 0) -> None:
         """Needs the interface to be down. A data bit rate turns CAN FD on."""
-        words = f"link set {self.name} type can bitrate {bitrate} restart-ms {restart_ms}"
-        ip(words + (f" dbitrate {dbitrate} fd on" if dbitrate else ""))
+        settings = [
+            netlink.attribute(IFLA_CAN_BITTIMING, BITTIMING.pack(bitrate)),
+            netlink.number(IFLA_CAN_RESTART_MS, "I", restart_ms),
+        ]
+        if dbitrate:
+            settings += [
+                netlink.attribute(IFLA_CAN_DATA_BITTIMING, BITTIMING.pack(dbitrate)),
+                netlink.attribute(IFLA_CAN_CTRLMODE, struct.pack("II", CTRLMODE_FD, CTRLMODE_FD)),
+            ]
+        netlink.link_request(netlink.RTM_NEWLINK, self.name, netlink.link_info("can", *settings))
 
     def up(self) -> None:
         netlink.set_link(self.name, up=True)
@@ -214,7 +231,13 @@ class Controller:
     @property
     def driver_state(self) -> str:
         """What the CAN core believes, such as "ERROR-ACTIVE"."""
-        return str(ip_json(f"-d link show {self.name}")[0]["linkinfo"]["info_data"]["state"])
+        with netlink.Netlink() as route:
+            request = bytes(IFINFO_SIZE) + netlink.attribute(netlink.IFLA_IFNAME, self.name)
+            (reply,) = route.request(RTM_GETLINK, request)
+        value = reply[IFINFO_SIZE:]
+        for kind in (netlink.IFLA_LINKINFO, netlink.IFLA_INFO_DATA, IFLA_CAN_STATE):
+            value = netlink.parse(value)[kind]
+        return DRIVER_STATES[int.from_bytes(value, sys.byteorder)]
 
     def force(self, state: State) -> None:
         """Good frames would soon end a warning or passive state, so the counters are held."""
@@ -260,7 +283,7 @@ class SerialAdapter(Controller):
 
 
 def load_driver(name: str) -> None:
-    if run("modprobe", name, check=False).returncode:
+    if not Path("/sys/module", name).exists() and run("modprobe", name, check=False).returncode:
         import pytest  # here, because the benchmark uses this module and starts faster without it
 
         pytest.skip(f"this kernel has no {name} driver")
@@ -325,7 +348,7 @@ class TimedWire:
         name = adapter.stdout.readline().decode().strip()
         assert name, "the adapter did not start"
         # Or the driver would wait a second for an adapter that is gone.
-        self.cleanup.callback(ip, f"link set {name} down", check=False)
+        self.cleanup.callback(netlink.set_link, name, up=False)
         return self._adopt(SerialAdapter(name, inner.name), bitrate, 0, up)
 
     def _adopt(self, controller: Controller, bitrate: int, restart_ms: int, up: bool) -> Controller:
