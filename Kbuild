@@ -17,7 +17,7 @@ canopen-y += $(addprefix kernel/engine/dict/, \
 	type.o value.o lookup.o build.o minimal.o access.o hook.o cob.o \
 	reload.o store.o commands.o requests.o snapshot.o stamp.o)
 canopen-y += $(addprefix kernel/engine/emcy/, error.o producer.o consumer.o)
-canopen-y += $(addprefix kernel/engine/sdo/, server.o transfer.o segmented.o block.o)
+canopen-y += $(addprefix kernel/engine/sdo/, server.o transfer.o segmented.o block.o stream.o)
 canopen-y += $(addprefix kernel/engine/nmt/, \
 	nmt.o heartbeat.o heartbeat_consumer.o lss.o watchdog.o controller.o led.o)
 canopen-y += $(addprefix kernel/engine/pdo/, \

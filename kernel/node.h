@@ -16,7 +16,9 @@
 #define CANOPEN_FEATURES ( \
 	CANOPEN_FEATURE_FAILURE_ENTRY | \
 	CANOPEN_FEATURE_NOTES | \
-	CANOPEN_FEATURE_STORE_REQUESTS)
+	CANOPEN_FEATURE_STORE_REQUESTS | \
+	CANOPEN_FEATURE_FAIL_SAFE | \
+	CANOPEN_FEATURE_STREAMS)
 
 /* Each open file has two wait queues, so that a cycle does not wake a reader of events. */
 enum canopen_waiter {

@@ -23,6 +23,7 @@ struct canopen_file {
 	struct list_head link;		/* in the node's files */
 	u8 app;				/* its number, by which the engine knows it */
 	bool writable;
+	bool streams;			/* it has claimed a stream at some time */
 	struct canopen_filter filter;
 	struct mutex read_lock;		/* keeps events queued while they are copied out */
 	struct canopen_queue queue;

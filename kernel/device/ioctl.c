@@ -155,23 +155,45 @@ static int canopen_set_watchdog(struct canopen_file *file, union canopen_argumen
 	return 0;
 }
 
+#define CANOPEN_CLAIM_FLAGS (2 * CANOPEN_CLAIM_REQUIRE - 1)
+
+/* Returns why the entry cannot be claimed so, or NULL. */
+static const char *canopen_claim_fault(const struct co_entry *entry, u8 flags)
+{
+	if (flags & CANOPEN_CLAIM_STREAM &&
+	    (!(flags & CANOPEN_CLAIM_DOWNLOAD) || co_type_size(entry->type)))
+		return "only claimed downloads of a string or domain can be streamed";
+	if (flags & CANOPEN_CLAIM_KEEP && entry->hook)
+		return "a reset must reload a communication parameter";
+	return flags == CANOPEN_CLAIM_REQUIRE ? "only a claim can require itself" : NULL;
+}
+
 static int canopen_claim(struct canopen_file *file, union canopen_argument *arg)
 {
 	const struct canopen_claim *claim = &arg->claim;
 	struct co_entry *entry;
+	const char *fault;
 	int err;
 
-	if (claim->flags & ~(CANOPEN_CLAIM_UPLOAD | CANOPEN_CLAIM_DOWNLOAD))
+	if (claim->flags & ~CANOPEN_CLAIM_FLAGS)
 		return canopen_fail_locked(file, -EINVAL, "unknown flags");
 	if (claim->timeout_ms > CANOPEN_CLAIM_TIMEOUT_MAX)
 		return canopen_fail_locked(file, -EINVAL, "a claim's timeout is at most 60 s");
 	err = canopen_lookup(file, claim->index, claim->subindex, &entry);
 	if (err)
 		return err;
+	fault = canopen_claim_fault(entry, claim->flags);
+	if (fault)
+		return canopen_fail_entry_locked(file, -EINVAL, 0, entry->key, fault);
 	if (co_application_claim(file->node->engine, file->app, entry, claim->flags,
 				 claim->timeout_ms))
 		return canopen_fail_entry_locked(file, -EBUSY, 0, entry->key,
 						 "another file has claimed it");
+	/* A dump of the dictionary reads the flags without the lock. */
+	if (claim->flags & CANOPEN_CLAIM_REQUIRE)
+		WRITE_ONCE(entry->flags, entry->flags | CANOPEN_ENTRY_NEEDS_CLAIM);
+	if (claim->flags & CANOPEN_CLAIM_STREAM)
+		WRITE_ONCE(file->streams, true);
 	return 0;
 }
 
@@ -248,7 +270,12 @@ static int canopen_do_read(struct canopen_file *file, union canopen_argument *ar
 
 static int canopen_do_reply(struct canopen_file *file, union canopen_argument *arg)
 {
-	return canopen_reply(file, &arg->reply);
+	int err = canopen_reply(file, &arg->reply);
+
+	/* Pieces must not pile up while real-time tasks keep the collector's work from running. */
+	if (READ_ONCE(file->streams))
+		co_heap_collect(file->node->heap);
+	return err;
 }
 
 static int canopen_do_set_filter(struct canopen_file *file, union canopen_argument *arg)

@@ -229,7 +229,7 @@ static int canopen_put_entry(struct sk_buff *skb, struct canopen_dump *dump,
 	if (nla_put_u16(skb, CANOPEN_A_ENTRY_INDEX, co_index(entry)) ||
 	    nla_put_u8(skb, CANOPEN_A_ENTRY_SUBINDEX, co_subindex(entry)) ||
 	    nla_put_u16(skb, CANOPEN_A_ENTRY_TYPE, entry->type) ||
-	    nla_put_u32(skb, CANOPEN_A_ENTRY_FLAGS, entry->flags) ||
+	    nla_put_u32(skb, CANOPEN_A_ENTRY_FLAGS, READ_ONCE(entry->flags)) ||
 	    nla_put_u8(skb, CANOPEN_A_ENTRY_OBJECT_CODE, entry->object_code) ||
 	    canopen_put_name(skb, CANOPEN_A_ENTRY_NAME, co_entry_name(entry)) ||
 	    canopen_put_name(skb, CANOPEN_A_ENTRY_OBJECT_NAME, co_entry_object_name(entry)) ||
@@ -258,7 +258,7 @@ static int canopen_put_preamble(struct sk_buff *skb, const struct co_contents *d
 	return nla_put(skb, CANOPEN_A_DEVICE_INFO, dict->device_info_size, dict->device_info);
 }
 
-/* Reads only what never changes in a dictionary, so it needs no spinlock. */
+/* Reads only what never changes in a dictionary, or flags at once, so it needs no spinlock. */
 int canopen_dump_dictionary(struct sk_buff *skb, struct netlink_callback *cb)
 {
 	void *header = canopen_dump_message(skb, cb, CANOPEN_CMD_GET_DICTIONARY);

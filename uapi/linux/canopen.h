@@ -99,6 +99,13 @@ struct canopen_value {
  * @CANOPEN_EVENT_LSS_BITRATE: ``lss``: for the agent: after the delay, switch the bit rate
  * @CANOPEN_EVENT_STORE: for the agent: an application wants entries stored. See
  *	&struct canopen_store_request.
+ * @CANOPEN_EVENT_STREAM_BEGIN: ``object``: a client begins a streamed download; ``size`` is the
+ *	length that it announces, or 0; reply
+ * @CANOPEN_EVENT_STREAM_DATA: ``object``: it offers ``size`` bytes from offset ``value``; reply
+ * @CANOPEN_EVENT_STREAM_END: ``object``: likewise for the rest, which may be empty. The transfer's
+ *	length and CRC are right, and the reply confirms or aborts it.
+ * @CANOPEN_EVENT_STREAM_ABORT: ``object``: the stream has ended otherwise than by this file's
+ *	reply; ``value`` is the abort code, or 0 if there was none
  *
  * An overflow, and the types from @CANOPEN_EVENT_UPLOAD on, reach their file whatever its
  * filter. Skip types that you do not know.
@@ -125,6 +132,11 @@ enum canopen_event_type {
 	CANOPEN_EVENT_LSS_STORE,
 	CANOPEN_EVENT_LSS_BITRATE,
 	CANOPEN_EVENT_STORE,
+
+	CANOPEN_EVENT_STREAM_BEGIN = 48,
+	CANOPEN_EVENT_STREAM_DATA,
+	CANOPEN_EVENT_STREAM_END,
+	CANOPEN_EVENT_STREAM_ABORT,
 };
 
 #define CANOPEN_EVENT_BIT(type)		(1U << (type))
@@ -412,6 +424,10 @@ struct canopen_watchdog {
 
 #define CANOPEN_CLAIM_UPLOAD		0x01
 #define CANOPEN_CLAIM_DOWNLOAD		0x02
+#define CANOPEN_CLAIM_STREAM		0x04
+#define CANOPEN_CLAIM_KEEP		0x08
+#define CANOPEN_CLAIM_REQUIRE		0x10
+#define CANOPEN_STREAM_PIECE_MAX	16384	/* bytes in one request of a stream */
 #define CANOPEN_CLAIM_TIMEOUT_DEFAULT	250
 #define CANOPEN_CLAIM_TIMEOUT_MAX	60000
 
@@ -419,11 +435,17 @@ struct canopen_watchdog {
  * struct canopen_claim - make SDO access to an entry wait for this file's reply
  * @index: the object
  * @subindex: its entry
- * @flags: %CANOPEN_CLAIM_UPLOAD, %CANOPEN_CLAIM_DOWNLOAD or both; neither ends the claim
+ * @flags: %CANOPEN_CLAIM_UPLOAD, %CANOPEN_CLAIM_DOWNLOAD and those below; 0 ends the claim
  * @timeout_ms: how long a client waits before it gets 08000020h; 0 for the default
  * @reserved: zero
  *
  * PDOs ignore claims. An entry that another file has claimed gives EBUSY.
+ *
+ * With %CANOPEN_CLAIM_STREAM beside %CANOPEN_CLAIM_DOWNLOAD, downloads to a string or domain come
+ * in pieces, from %CANOPEN_EVENT_STREAM_BEGIN on. They have any length below 4 GiB, and leave the
+ * entry's value alone. With %CANOPEN_CLAIM_KEEP, resets do not reload the entry, which must be no
+ * communication parameter. %CANOPEN_CLAIM_REQUIRE, beside another flag, gives the entry
+ * %CANOPEN_ENTRY_NEEDS_CLAIM until the dictionary is replaced.
  */
 struct canopen_claim {
 	__u16 index;

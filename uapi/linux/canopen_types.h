@@ -23,6 +23,8 @@
  * @CANOPEN_FEATURE_NOTES: entries keep notes for tools: see &struct canopen_notes_piece
  * @CANOPEN_FEATURE_STORE_REQUESTS: a save holds the values of its moment, entries can be marked to
  *	be stored or never to be, and applications can have single entries stored
+ * @CANOPEN_FEATURE_FAIL_SAFE: the link setting "application", and %CANOPEN_ENTRY_NEEDS_CLAIM
+ * @CANOPEN_FEATURE_STREAMS: claims that stream downloads, keep values and require themselves
  *
  * A feature keeps its bit for good. Ignore bits that you do not know.
  */
@@ -30,6 +32,8 @@ enum canopen_feature {
 	CANOPEN_FEATURE_FAILURE_ENTRY	= 0x01,
 	CANOPEN_FEATURE_NOTES		= 0x02,
 	CANOPEN_FEATURE_STORE_REQUESTS	= 0x04,
+	CANOPEN_FEATURE_FAIL_SAFE	= 0x08,
+	CANOPEN_FEATURE_STREAMS		= 0x10,
 };
 
 /* Data types, numbered as in CiA 301. */
@@ -88,7 +92,8 @@ enum canopen_object_code {
  * @CANOPEN_ENTRY_STORE: a save stores it, even if it is read-only or an RPDO maps it. It excludes
  *	@CANOPEN_ENTRY_NO_STORE and @CANOPEN_ENTRY_CONST.
  * @CANOPEN_ENTRY_NO_STORE: it is never stored
- * @CANOPEN_ENTRY_NEEDS_CLAIM: SDO access is refused unless an application has claimed it
+ * @CANOPEN_ENTRY_NEEDS_CLAIM: a download is refused unless downloads are claimed, and an upload
+ *	unless the entry has some claim
  */
 enum canopen_entry_flags {
 	CANOPEN_ENTRY_READ		= 0x001,

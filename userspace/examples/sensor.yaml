@@ -8,8 +8,9 @@ identity:
   revision: 0x00010000
   serial-number: 1
 
+services: [firmware]
+
 objects:
-  0x1F50: {name: Program data, array: 1, type: domain, access: wo, entries: {1: {name: Program 1}}}
   0x2000: {name: Temperature, type: i16, access: ro}
   0x2001: {name: Sample period, type: u16, access: rw, default: 100, limits: [10, 1000], unit: ms}
   0x2002: {name: Uptime, type: u32, access: ro}

@@ -99,6 +99,10 @@ const char *canopen_event_name(unsigned int type)
 		{ CANOPEN_EVENT_LSS_STORE, "lss-store" },
 		{ CANOPEN_EVENT_LSS_BITRATE, "lss-bitrate" },
 		{ CANOPEN_EVENT_STORE, "store" },
+		{ CANOPEN_EVENT_STREAM_BEGIN, "stream-begin" },
+		{ CANOPEN_EVENT_STREAM_DATA, "stream-data" },
+		{ CANOPEN_EVENT_STREAM_END, "stream-end" },
+		{ CANOPEN_EVENT_STREAM_ABORT, "stream-abort" },
 		{}
 	};
 
@@ -139,6 +143,8 @@ const char *canopen_feature_name(uint64_t feature)
 		{ CANOPEN_FEATURE_FAILURE_ENTRY, "failure-entry" },
 		{ CANOPEN_FEATURE_NOTES, "notes" },
 		{ CANOPEN_FEATURE_STORE_REQUESTS, "store-requests" },
+		{ CANOPEN_FEATURE_FAIL_SAFE, "fail-safe" },
+		{ CANOPEN_FEATURE_STREAMS, "streams" },
 		{}
 	};
 

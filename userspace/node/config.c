@@ -21,10 +21,13 @@
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
 #define BLANKS		" \t\v\f"
 #define PATH_WANTED	"a path, without quotes or ~"
+#define COMMAND_WANTED	"a program's name or absolute path, and its arguments, without quotes"
 
 static const struct own_key {
 	const char *name;
-	enum { VALUE_LINK_NAME, VALUE_LIST, VALUE_NUMBER, VALUE_PATH, VALUE_SWITCH } kind;
+	enum {
+		VALUE_COMMAND, VALUE_LINK_NAME, VALUE_LIST, VALUE_NUMBER, VALUE_PATH, VALUE_SWITCH
+	} kind;
 	const char *wanted;	/* the values that it takes, for a message */
 	uint32_t min;
 	uint32_t max;
@@ -47,6 +50,16 @@ static const struct own_key {
 	},
 	[KEY_LENIENT] = { .name = "lenient", .kind = VALUE_SWITCH, .wanted = "on or off" },
 	[KEY_STORE] = { .name = "store", .kind = VALUE_PATH, .wanted = PATH_WANTED },
+	[KEY_FIRMWARE_INSTALL] = {
+		.name = "firmware-install", .kind = VALUE_COMMAND, .wanted = COMMAND_WANTED,
+	},
+	[KEY_FIRMWARE_START] = {
+		.name = "firmware-start", .kind = VALUE_COMMAND, .wanted = COMMAND_WANTED,
+	},
+	[KEY_FIRMWARE_LIMIT] = {
+		.name = "firmware-limit", .kind = VALUE_NUMBER,
+		.wanted = "1 to 4294967295 bytes", .min = 1, .max = UINT32_MAX,
+	},
 };
 
 static const char *const required_keys[] = { "interface", "node-id" };
@@ -137,6 +150,13 @@ static bool is_path(const char *text)
 	return true;
 }
 
+/* It is split at spaces, whatever quotes say. A relative path would depend on where it runs. */
+static bool is_command(const char *text)
+{
+	return is_path(text) && !strpbrk(text, "\"'") &&
+	       (*text == '/' || !memchr(text, '/', strcspn(text, " ")));
+}
+
 static int take_path(const struct config *config, struct config_item *item, const char *text)
 {
 	char *copy, *directory;
@@ -164,6 +184,7 @@ static int take_own_value(const struct config *config, struct config_item *item,
 	if (key->kind == VALUE_PATH && is_path(text))
 		return take_path(config, item, text);
 	if ((key->kind == VALUE_LINK_NAME && is_link_name(text)) ||
+	    (key->kind == VALUE_COMMAND && is_command(text)) ||
 	    (key->kind == VALUE_LIST && *text))
 		item->text = cli_need(strdup(text));
 	else if (key->kind == VALUE_SWITCH && (!strcmp(text, "on") || !strcmp(text, "off")))
@@ -334,6 +355,10 @@ int config_read(struct config *config, const char *path)
 		if (!config_find(config, required_keys[i])->text)
 			return config_fail(config, NODE_BAD_FILE, 0, "%s is missing",
 					   required_keys[i]);
+	for (size_t i = KEY_FIRMWARE_START; i <= KEY_FIRMWARE_LIMIT; i++)
+		if (config->items[i].text && !config->items[KEY_FIRMWARE_INSTALL].text)
+			return config_fail(config, NODE_BAD_FILE, config->items[i].line,
+					   "%s needs firmware-install", config->items[i].key);
 	if (!config->items[KEY_STORE].text)
 		config->items[KEY_STORE].text = cli_format(STORES "/%s", config->name);
 	return CLI_OK;

@@ -3,7 +3,8 @@
  * The signals that end canopen-node are blocked, and every wait watches for them. So a step is
  * never cut short, and the program always gets to delete its link.
  *
- * The agent runs in a child process, so that the node stays on the bus if the agent is killed.
+ * The agent and the updater run in child processes, so that the node stays on the bus if one of
+ * them is killed.
  */
 #include <errno.h>
 #include <fcntl.h>
@@ -18,11 +19,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "agent/agent.h"
 #include "process.h"
 
 #define LOCKS		"/run/canopen"
 #define SYSTEM_PATH	"/usr/sbin:/sbin:/usr/bin:/bin"
+#define NOT_RUN		127	/* the exit status for a failed exec, as in a shell */
 
 static int stop_fd = -1;
 
@@ -66,6 +67,11 @@ int process_pause(int ms)
 	return await(-1, ms);
 }
 
+int process_await(int fd)
+{
+	return await(fd, -1);
+}
+
 int process_open_lock(const char *kind, const char *name)
 {
 	char *path = cli_format(LOCKS "/%s-%s.lock", kind, name);
@@ -92,17 +98,20 @@ static void become(const char *const *words)
 	signal(SIGPIPE, SIG_DFL);
 	setenv("PATH", given && *given ? cli_format("%s:" SYSTEM_PATH, given) : SYSTEM_PATH, 1);
 	execvp(words[0], (char *const *)words);
-	_exit(cli_fail("cannot run %s: %m", words[0]));
+	cli_warn("cannot run %s: %m", words[0]);
+	_exit(NOT_RUN);
 }
 
-static bool reap(pid_t pid)
+static int reap(pid_t pid)
 {
 	int status;
 
-	return TEMP_FAILURE_RETRY(waitpid(pid, &status, 0)) == pid && !status;
+	if (TEMP_FAILURE_RETRY(waitpid(pid, &status, 0)) != pid || !WIFEXITED(status))
+		return -1;
+	return WEXITSTATUS(status) == NOT_RUN ? -1 : WEXITSTATUS(status);
 }
 
-bool process_run(const char *const *words)
+int process_run_for_status(const char *const *words)
 {
 	pid_t pid = fork();
 
@@ -110,63 +119,81 @@ bool process_run(const char *const *words)
 		cli_warn("cannot start %s: %m", words[0]);
 	if (!pid)
 		become(words);
-	return pid > 0 && reap(pid);
+	return pid > 0 ? reap(pid) : -1;
 }
 
-static void become_agent(const struct agent_options *options, const int *locks)
+bool process_run(const char *const *words)
 {
-	/* An agent that outlives a killed canopen-node must not lock the next one out. */
+	return !process_run_for_status(words);
+}
+
+static void become_child(const struct child *child, const int *locks)
+{
+	char *name = cli_format("canopen-%s", child->role);
+
+	/* A child that outlives a killed canopen-node must not lock the next one out. */
 	for (; *locks >= 0; locks++)
 		close(*locks);
 	close(stop_fd);
-	/* The unit is ready when the link is up, which is later than the agent. */
+	/* The unit is ready when the link is up, which is later than any child. */
 	unsetenv("NOTIFY_SOCKET");
-	prctl(PR_SET_NAME, "canopen-agent");
-	_exit(agent_run(options));
+	prctl(PR_SET_NAME, name);
+	free(name);
 }
 
-int agent_process_start(struct agent_process *agent, const char *link, const char *store,
-			const int *locks)
+int child_start(struct child *child, const struct config *config, const char *link,
+		const int *locks)
 {
-	struct agent_options options = { .link = link, .store = store };
 	int ends[2], status;
 	char byte;
 	pid_t pid;
 
 	if (pipe2(ends, O_CLOEXEC))
-		return cli_fail("cannot start the agent: %m");
-	options.ready_fd = ends[1];
+		return cli_fail("cannot start the %s: %m", child->role);
 	fflush(stdout);
 	pid = fork();
-	if (!pid)
-		become_agent(&options, locks);
+	if (!pid) {
+		become_child(child, locks);
+		_exit(child->run(config, link, ends[1]));
+	}
 	close(ends[1]);
 	if (pid < 0) {
 		close(ends[0]);
-		return cli_fail("cannot start the agent: %m");
+		return cli_fail("cannot start the %s: %m", child->role);
 	}
-	*agent = (struct agent_process){ .pid = pid, .pipe = ends[0] };
-	status = await(agent->pipe, -1);
-	if (status || read(agent->pipe, &byte, 1) == 1)
+	child->pid = pid;
+	child->pipe = ends[0];
+	status = await(child->pipe, -1);
+	if (status || read(child->pipe, &byte, 1) == 1)
 		return status;
-	agent_process_stop(agent);
+	child_stop(child);
 	return CLI_FAILED;
 }
 
-int agent_process_await_end(struct agent_process *agent)
+int children_await_end(struct child *children, size_t count)
 {
-	int status = agent->pid ? await(agent->pipe, -1) : CLI_OK;
+	struct pollfd watched[CHILDREN_MAX + 1];
 
-	agent_process_stop(agent);
-	return status;
+	for (size_t i = 0; i < count; i++) {
+		if (!children[i].pid)
+			return CLI_OK;
+		watched[i] = (struct pollfd){ .fd = children[i].pipe, .events = POLLIN };
+	}
+	watched[count] = (struct pollfd){ .fd = stop_fd, .events = POLLIN };
+	if (TEMP_FAILURE_RETRY(poll(watched, count + 1, -1)) < 0)
+		return cli_fail("cannot wait: %m");
+	for (size_t i = 0; i < count; i++)
+		if (watched[i].revents)
+			child_stop(&children[i]);
+	return watched[count].revents ? NODE_STOPPED : CLI_OK;
 }
 
-void agent_process_stop(struct agent_process *agent)
+void child_stop(struct child *child)
 {
-	if (!agent->pid)
+	if (!child->pid)
 		return;
-	kill(agent->pid, SIGTERM);
-	reap(agent->pid);
-	close(agent->pipe);
-	agent->pid = 0;
+	kill(child->pid, SIGTERM);
+	reap(child->pid);
+	close(child->pipe);
+	child->pid = 0;
 }

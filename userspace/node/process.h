@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
+#include "config.h"
+
 /* Passed up like a failed step's exit status, when a signal has asked the program to end. */
 #define NODE_STOPPED	(-1)
 
@@ -15,26 +17,38 @@ int process_catch_stop(void);
 /* Returns CLI_OK after @ms milliseconds, or NODE_STOPPED. */
 int process_pause(int ms);
 
+/* Returns CLI_OK when @fd can be read, or NODE_STOPPED. */
+int process_await(int fd);
+
 /* Opens the lock file for the @kind of thing called @name. Returns -1 after printing a failure. */
 int process_open_lock(const char *kind, const char *name);
 
 /* Runs a program of the system, without a shell. Returns whether it succeeded. */
 bool process_run(const char *const *words);
 
-struct agent_process {
-	pid_t pid;	/* 0 if none runs */
-	int pipe;	/* one byte comes when the agent is ready, and the end when it has ended */
+/* Likewise, and returns its exit status, or -1 if it could not be run or was killed. */
+int process_run_for_status(const char *const *words);
+
+/* A part of the node that runs in a process of its own. */
+struct child {
+	const char *role;	/* such as "agent" */
+	/* Returns an exit status. Writes one byte to @ready_fd when it is ready. */
+	int (*run)(const struct config *config, const char *link, int ready_fd);
+	pid_t pid;	/* 0 if it does not run */
+	int pipe;	/* that byte comes here, and the end of the file when the child has ended */
 };
 
+#define CHILDREN_MAX	2
+
 /*
- * Starts the agent as a child, which closes @locks, an array that ends with -1. Returns CLI_OK when
- * the agent is ready, CLI_FAILED if it ends before, or NODE_STOPPED.
+ * Starts the child, which closes @locks, an array that ends with -1. Returns CLI_OK when the child
+ * is ready, CLI_FAILED if it ends before, or NODE_STOPPED.
  */
-int agent_process_start(struct agent_process *agent, const char *link, const char *store,
-			const int *locks);
-/* Returns CLI_OK once no agent runs, or NODE_STOPPED. */
-int agent_process_await_end(struct agent_process *agent);
-/* Ends the agent, which first finishes a store that is under way. */
-void agent_process_stop(struct agent_process *agent);
+int child_start(struct child *child, const struct config *config, const char *link,
+		const int *locks);
+/* Returns CLI_OK once one of the children does not run, or NODE_STOPPED. */
+int children_await_end(struct child *children, size_t count);
+/* Ends the child, which first finishes a store or an installation that is under way. */
+void child_stop(struct child *child);
 
 #endif

@@ -14,14 +14,18 @@
 #include <unistd.h>
 
 #include "../lib/link/interface.h"
+#include "agent/agent.h"
 #include "agent/report.h"
 #include "process.h"
 #include "run.h"
 #include "setup.h"
+#include "updater.h"
 
 #define LOOKS_PER_SECOND	5	/* for the interface, or for its lock to be free */
 #define LOOK_MS			(1000 / LOOKS_PER_SECOND)
-#define AGENT_RESTART_MS	1000
+#define CHILD_RESTART_MS	1000
+
+enum { AGENT, UPDATER };
 
 struct node {
 	struct config *config;
@@ -29,7 +33,8 @@ struct node {
 	unsigned int ifindex;	/* of the link, which may be renamed; 0 before it exists */
 	int node_lock;
 	int interface_lock;
-	struct agent_process agent;
+	struct child children[CHILDREN_MAX];
+	size_t child_count;	/* the updater is optional */
 };
 
 static int lock_node(struct node *node)
@@ -73,11 +78,22 @@ static int await_interface(const struct node *node, unsigned int seconds)
 	return status;
 }
 
-static int start_agent(struct node *node, const char *link)
+static int run_agent(const struct config *config, const char *link, int ready_fd)
+{
+	const struct agent_options options = {
+		.link = link,
+		.store = config->items[KEY_STORE].text,
+		.ready_fd = ready_fd,
+	};
+
+	return agent_run(&options);
+}
+
+static int start_child(struct node *node, size_t which, const char *link)
 {
 	const int locks[] = { node->node_lock, node->interface_lock, -1 };
 
-	return agent_process_start(&node->agent, link, node->config->items[KEY_STORE].text, locks);
+	return child_start(&node->children[which], node->config, link, locks);
 }
 
 static int bring_up(struct node *node)
@@ -90,9 +106,11 @@ static int bring_up(struct node *node)
 	status = setup_link(config, &node->ifindex) ?: setup_interface(config);
 	if (status)
 		return status;
-	status = start_agent(node, config->name);
+	status = start_child(node, AGENT, config->name);
 	if (status == CLI_FAILED)
 		config_fail(config, status, store->line, "the agent cannot use %s", store->text);
+	if (!status && node->child_count > UPDATER)
+		status = start_child(node, UPDATER, config->name);
 	if (status)
 		return status;
 	if (canopen_interface_set_up(node->can->text, true)) {
@@ -119,15 +137,15 @@ static int await_udev(const struct node *node)
 	return status;
 }
 
-/* The node runs on without its agent, so the agent's death must not take a machine off the bus. */
-static int keep_agent(struct node *node)
+/* The node runs on without its children, so their death must not take a machine off the bus. */
+static int keep_children(struct node *node)
 {
 	const struct config *config = node->config;
 	char link[IF_NAMESIZE] = "";
 
 	for (;;) {
-		int status = agent_process_await_end(&node->agent) ?:
-			     process_pause(AGENT_RESTART_MS);
+		int status = children_await_end(node->children, node->child_count) ?:
+			     process_pause(CHILD_RESTART_MS);
 
 		if (status)
 			return status;
@@ -135,9 +153,14 @@ static int keep_agent(struct node *node)
 			return config_fail(config, CLI_FAILED, 0,
 					   "the link %s has been deleted, or %s with it",
 					   config->name, node->can->text);
-		fprintf(stderr, "%s: the agent has ended; starting it again\n", config->name);
-		if (start_agent(node, link) == NODE_STOPPED)
-			return NODE_STOPPED;
+		for (size_t i = 0; i < node->child_count; i++) {
+			if (node->children[i].pid)
+				continue;
+			fprintf(stderr, "%s: the %s has ended; starting it again\n", config->name,
+				node->children[i].role);
+			if (start_child(node, i, link) == NODE_STOPPED)
+				return NODE_STOPPED;
+		}
 	}
 }
 
@@ -152,12 +175,18 @@ static int live(struct node *node, unsigned int wait_seconds)
 	printf("%s is up on %s\n", node->config->name, node->can->text);
 	fflush(stdout);
 	notify_supervisor();
-	return keep_agent(node);
+	return keep_children(node);
 }
 
 int node_run(struct config *config, unsigned int wait_seconds)
 {
-	struct node node = { .config = config, .can = &config->items[KEY_INTERFACE] };
+	struct node node = {
+		.config = config,
+		.can = &config->items[KEY_INTERFACE],
+		.children[AGENT] = { .role = "agent", .run = run_agent },
+		.children[UPDATER] = { .role = "updater", .run = updater_run },
+		.child_count = config->items[KEY_FIRMWARE_INSTALL].text ? 2 : 1,
+	};
 	char link[IF_NAMESIZE];
 	int status;
 
@@ -167,7 +196,8 @@ int node_run(struct config *config, unsigned int wait_seconds)
 	status = live(&node, wait_seconds);
 	if (status == NODE_STOPPED)
 		status = CLI_OK;
-	agent_process_stop(&node.agent);
+	for (size_t i = 0; i < node.child_count; i++)
+		child_stop(&node.children[i]);
 	if (if_indextoname(node.ifindex, link) && canopen_link_delete(link) && errno != ENODEV)
 		status = cli_fail_library();
 	return status;

@@ -40,6 +40,8 @@ definitions:
       - failure-entry
       - notes
       - store-requests
+      - fail-safe
+      - streams
   -
     name: state
     type: enum

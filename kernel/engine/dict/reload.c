@@ -72,7 +72,7 @@ void co_reload(struct co_node *node, enum co_reload what, u8 node_id)
 		co_move_node_id(node, node_id);
 
 	for (entry = first; entry < end; entry++) {
-		if (co_at_plain_default(entry))
+		if (co_at_plain_default(entry) || entry->claim & CANOPEN_CLAIM_KEEP)
 			continue;
 		if (what != CO_RELOAD_ALL_BUT_PRESET)
 			entry->marks &= ~CO_MARK_PRESET;

@@ -55,9 +55,9 @@ static u32 co_block_download_initiate(struct co_node *node, struct co_sdo *serve
 	server->use_crc = crc;
 	server->sequence = 0;
 	server->last_seen = false;
-	co_sdo_reply(node, server, co_sdo_frame(server, CO_BLOCK_RECEIVER | crc, CO_SDO_BLOCK),
-		     CO_SDO_BLOCK_DOWNLOAD);
-	return 0;
+	return co_sdo_continue(node, server,
+			       co_sdo_frame(server, CO_BLOCK_RECEIVER | crc, CO_SDO_BLOCK),
+			       CO_SDO_BLOCK_DOWNLOAD);
 }
 
 static u32 co_block_accept(struct co_node *node, struct co_sdo *server,
@@ -78,6 +78,7 @@ static u32 co_block_accept(struct co_node *node, struct co_sdo *server,
 u32 co_sdo_block_segment(struct co_node *node, struct co_sdo *server, const struct co_frame *frame)
 {
 	u8 sequence = frame->data[0] & CO_BLOCK_SEQUENCE;
+	u64 reply;
 
 	if (!sequence)
 		return CANOPEN_ABORT_SEQUENCE;
@@ -92,12 +93,10 @@ u32 co_sdo_block_segment(struct co_node *node, struct co_sdo *server, const stru
 		co_sdo_await(node, server);
 		return 0;
 	}
-	co_sdo_reply(node, server,
-		     CO_BLOCK_RECEIVER | CO_STEP_CONFIRM | server->sequence << 8 |
-		     CO_SDO_BLOCK << 16,
-		     server->last_seen ? CO_SDO_BLOCK_DOWNLOAD_END : CO_SDO_BLOCK_DOWNLOAD);
+	reply = CO_BLOCK_RECEIVER | CO_STEP_CONFIRM | server->sequence << 8 | CO_SDO_BLOCK << 16;
 	server->sequence = 0;
-	return 0;
+	return co_sdo_continue(node, server, reply, server->last_seen ? CO_SDO_BLOCK_DOWNLOAD_END :
+									CO_SDO_BLOCK_DOWNLOAD);
 }
 
 static u32 co_block_download_end(struct co_node *node, struct co_sdo *server,

@@ -29,6 +29,15 @@ struct co_sdo_progress {
 	u16 crc;
 };
 
+/* A download that passes to the application in pieces. All zeros for any other transfer. */
+struct co_sdo_stream {
+	bool active;
+	bool begun;		/* the application knows of it */
+	u16 asked;		/* the enum canopen_event_type of the latest request */
+	enum co_sdo_state next;	/* once the application has answered that */
+	u32 offset;		/* bytes that it has taken */
+};
+
 struct co_sdo {
 	u8 number;		/* from 0, as its index counts from 1200h */
 	struct co_listener listener;
@@ -47,6 +56,7 @@ struct co_sdo {
 	bool has_size;
 	u8 toggle;
 	struct co_sdo_progress progress;
+	struct co_sdo_stream stream;
 
 	/* While asking: whom, and how to go on. */
 	u8 app;
@@ -77,12 +87,16 @@ u32 co_sdo_open(struct co_node *node, struct co_sdo *server, const struct co_fra
 		unsigned int length, u16 access);
 u32 co_sdo_expect(struct co_sdo *server, bool has_size, u32 size);
 u32 co_sdo_append(struct co_node *node, struct co_sdo *server, const u8 *data, u32 size);
+u32 co_sdo_continue(struct co_node *node, struct co_sdo *server, u64 reply,
+		    enum co_sdo_state next);
 u32 co_sdo_store(struct co_node *node, struct co_sdo *server, u64 confirmation);
 u32 co_sdo_fetch(struct co_node *node, struct co_sdo *server,
 		 void (*begin_upload)(struct co_node *node, struct co_sdo *server));
 u64 co_sdo_take_segment(struct co_sdo *server, u32 *size);
 void co_sdo_reply(struct co_node *node, struct co_sdo *server, u64 data, enum co_sdo_state next);
 void co_sdo_reply_expedited(struct co_node *node, struct co_sdo *server, u64 data);
+struct canopen_event *co_sdo_request(struct co_node *node, struct co_sdo *server,
+				     enum canopen_event_type type, u8 app, u32 timeout_ms);
 void co_sdo_await(struct co_node *node, struct co_sdo *server);
 void co_sdo_close(struct co_node *node, struct co_sdo *server);
 void co_sdo_aborted(struct co_node *node, struct co_sdo *server, u32 code);
@@ -90,6 +104,12 @@ void co_sdo_abort(struct co_node *node, struct co_sdo *server, u32 code);
 void co_sdo_expire(struct co_node *node, struct co_timer *timer);
 int co_sdo_answered(struct co_node *node, u8 app, u64 token, u32 abort);
 void co_sdo_application_gone(struct co_node *node, u8 app);
+
+/* stream.c: streamed downloads */
+u32 co_stream_proceed(struct co_node *node, struct co_sdo *server, u64 reply,
+		      enum co_sdo_state next);
+u32 co_stream_answered(struct co_node *node, struct co_sdo *server, u32 abort);
+void co_stream_close(struct co_node *node, struct co_sdo *server, u32 abort);
 
 /* segmented.c: expedited and segmented transfers */
 u32 co_sdo_download(struct co_node *node, struct co_sdo *server, const struct co_frame *frame);

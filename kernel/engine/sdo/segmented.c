@@ -62,17 +62,14 @@ static u32 co_sdo_download_expedited(struct co_node *node, struct co_sdo *server
 u32 co_sdo_download(struct co_node *node, struct co_sdo *server, const struct co_frame *frame)
 {
 	bool sized = frame->data[0] & CO_SDO_SIZED;
-	u32 abort;
 
 	if (frame->data[0] & CO_SDO_EXPEDITED)
 		return co_sdo_download_expedited(node, server, frame);
 
-	abort = co_sdo_open(node, server, frame, sized ? 8 : 4, CANOPEN_ENTRY_WRITE) ?:
-		co_sdo_expect(server, sized, co_sdo_value(frame));
-	if (!abort)
-		co_sdo_reply(node, server, co_sdo_frame(server, CO_SCS_DOWNLOAD, 0),
-			     CO_SDO_DOWNLOAD);
-	return abort;
+	return co_sdo_open(node, server, frame, sized ? 8 : 4, CANOPEN_ENTRY_WRITE) ?:
+	       co_sdo_expect(server, sized, co_sdo_value(frame)) ?:
+	       co_sdo_continue(node, server, co_sdo_frame(server, CO_SCS_DOWNLOAD, 0),
+			       CO_SDO_DOWNLOAD);
 }
 
 static u32 co_sdo_check_toggle(struct co_sdo *server, u8 command)
@@ -99,8 +96,7 @@ u32 co_sdo_download_segment(struct co_node *node, struct co_sdo *server,
 		return abort;
 	if (command & CO_SEGMENT_LAST)
 		return co_sdo_store(node, server, reply);
-	co_sdo_reply(node, server, reply, CO_SDO_DOWNLOAD);
-	return 0;
+	return co_sdo_continue(node, server, reply, CO_SDO_DOWNLOAD);
 }
 
 void co_sdo_begin_upload(struct co_node *node, struct co_sdo *server)

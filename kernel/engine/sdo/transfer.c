@@ -13,6 +13,8 @@ void co_sdo_close(struct co_node *node, struct co_sdo *server)
 		co_tx_cancel(node, &server->tx);
 	if (server->state == CO_SDO_ASKING_DOWNLOAD)
 		co_store_withdraw(node, server->token);
+	if (server->stream.active)
+		co_stream_close(node, server, 0);
 	co_timer_stop(node, &server->timer);
 	co_value_put(&node->heap, &server->value);
 	server->state = CO_SDO_IDLE;
@@ -60,6 +62,7 @@ void co_sdo_aborted(struct co_node *node, struct co_sdo *server, u32 code)
 		co_event_describe(event, server->key, co_value_of(code, 0), server->number);
 		co_event_send(node, CO_NOBODY);
 	}
+	co_stream_close(node, server, code);
 	co_sdo_close(node, server);
 }
 
@@ -115,7 +118,9 @@ u32 co_sdo_expect(struct co_sdo *server, bool has_size, u32 size)
 {
 	server->has_size = has_size;
 	server->announced = has_size ? size : 0;
-	return has_size ? co_check_size(server->entry, size) : 0;
+	/* The application decides how long a stream may be. */
+	server->stream.active = server->entry->claim & CANOPEN_CLAIM_STREAM;
+	return has_size && !server->stream.active ? co_check_size(server->entry, size) : 0;
 }
 
 /* Transfers and unfreed values together may take as much again as a node's values may. */
@@ -130,15 +135,29 @@ static bool co_sdo_may_grow(const struct co_node *node)
 
 u32 co_sdo_append(struct co_node *node, struct co_sdo *server, const u8 *data, u32 size)
 {
-	u32 limit = server->has_size ? server->announced : server->entry->capacity;
+	const struct co_sdo_stream *stream = &server->stream;
+	u32 expected = stream->active ? CANOPEN_STREAM_PIECE_MAX : server->announced;
+	u32 limit = stream->active ? U32_MAX : server->entry->capacity;
 
-	if (size > limit - server->value.size)
+	if (server->has_size)
+		limit = server->announced;
+	if (size > limit - stream->offset - server->value.size)
 		return CANOPEN_ABORT_TOO_LONG;
 	if ((server->value.size + size > CO_INLINE_MAX && !co_sdo_may_grow(node)) ||
-	    co_value_append(&node->heap, &server->value, data, size, server->announced, GFP_ATOMIC))
+	    co_value_append(&node->heap, &server->value, data, size, expected, GFP_ATOMIC))
 		return CANOPEN_ABORT_NO_MEMORY;
 	if (server->use_crc)
 		server->progress.crc = co_sdo_crc(server->progress.crc, data, size);
+	return 0;
+}
+
+/* Invites more of a download with @reply. */
+u32 co_sdo_continue(struct co_node *node, struct co_sdo *server, u64 reply,
+		    enum co_sdo_state next)
+{
+	if (server->stream.active)
+		return co_stream_proceed(node, server, reply, next);
+	co_sdo_reply(node, server, reply, next);
 	return 0;
 }
 
@@ -157,8 +176,9 @@ u64 co_sdo_take_segment(struct co_sdo *server, u32 *size)
 	return le64_to_cpu(bits);
 }
 
-static void co_sdo_ask(struct co_node *node, struct co_sdo *server, enum canopen_event_type type,
-		       u8 app, u32 timeout_ms)
+/* Makes the server wait for @app, and returns the request, to be sent. */
+struct canopen_event *co_sdo_request(struct co_node *node, struct co_sdo *server,
+				     enum canopen_event_type type, u8 app, u32 timeout_ms)
 {
 	struct canopen_event *event = co_request_begin(node, type, server - node->dict->servers);
 
@@ -169,12 +189,19 @@ static void co_sdo_ask(struct co_node *node, struct co_sdo *server, enum canopen
 	server->app = app;
 	server->token = event->token;
 	co_timer_restart(node, &server->timer, co_ms(timeout_ms));
+	co_event_describe(event, server->key, server->value, server->number);
+	return event;
+}
+
+static void co_sdo_ask(struct co_node *node, struct co_sdo *server, enum canopen_event_type type,
+		       u8 app, u32 timeout_ms)
+{
+	co_sdo_request(node, server, type, app, timeout_ms);
 	if ((type == CANOPEN_EVENT_SAVE || type == CANOPEN_EVENT_RESTORE) &&
 	    co_store_begin(node, server->entry, server->token)) {
 		co_sdo_abort(node, server, CANOPEN_ABORT_NO_MEMORY);
 		return;
 	}
-	co_event_describe(event, server->key, server->value, server->number);
 	co_event_send(node, app);
 }
 
@@ -198,8 +225,13 @@ u32 co_sdo_store(struct co_node *node, struct co_sdo *server, u64 confirmation)
 	const struct co_entry *entry = server->entry;
 	u32 abort;
 
-	if (server->value.size < server->announced)
+	if (server->stream.offset + server->value.size < server->announced)
 		return CANOPEN_ABORT_TOO_SHORT;
+	if (server->stream.active)
+		return co_stream_proceed(node, server, confirmation, CO_SDO_IDLE);
+	/* An application that has claimed it meanwhile expects a stream, from its beginning. */
+	if (entry->claim & CANOPEN_CLAIM_STREAM)
+		return CANOPEN_ABORT_APPLICATION;
 	co_complete(node, entry, &server->value);
 	/* The claim may have ended since the transfer began. */
 	abort = co_sdo_check_claim(entry, CANOPEN_ENTRY_WRITE) ?:
@@ -281,7 +313,9 @@ int co_sdo_answered(struct co_node *node, u8 app, u64 token, u32 abort)
 
 	if (!server)
 		return -ESTALE;
-	if (!abort && server->state == CO_SDO_ASKING_UPLOAD) {
+	if (server->stream.active) {
+		abort = co_stream_answered(node, server, abort);
+	} else if (!abort && server->state == CO_SDO_ASKING_UPLOAD) {
 		abort = co_sdo_snapshot(node, server);
 	} else if (!abort) {
 		/* The rest of the dictionary may have changed meanwhile. */
@@ -309,7 +343,7 @@ void co_sdo_application_gone(struct co_node *node, u8 app)
 	for (i = 0; i < node->dict->server_count; i++) {
 		struct co_sdo *server = &node->dict->servers[i];
 
-		if (co_sdo_is_asking(server) && server->app == app)
+		if ((co_sdo_is_asking(server) || server->stream.begun) && server->app == app)
 			co_sdo_unanswered(node, server);
 	}
 }

@@ -41,7 +41,7 @@ static void tame(struct rig_step *step)
 			step->flags &= CANOPEN_VALUE_TRIGGER;
 		break;
 	case RIG_CLAIM:
-		step->flags &= CANOPEN_CLAIM_UPLOAD | CANOPEN_CLAIM_DOWNLOAD;
+		step->flags &= CANOPEN_CLAIM_UPLOAD | CANOPEN_CLAIM_DOWNLOAD | CANOPEN_CLAIM_STREAM;
 		break;
 	case RIG_ROLES:
 		step->flags &= CANOPEN_ROLE_HOLD_BOOT | CANOPEN_ROLE_AGENT;

@@ -97,8 +97,11 @@ static void text_add_object(struct text *text, const char *verb, const struct ca
 static void text_add_request(struct text *text, const struct canopen_event *event)
 {
 	static const char * const verbs[] = { "upload", "download", "save", "restore" };
+	static const char * const steps[] = { "begin", "data", "end", "broken" };
 
-	if (event->type == CANOPEN_EVENT_LSS_STORE)
+	if (event->type >= CANOPEN_EVENT_STREAM_BEGIN)
+		text_add_object(text, steps[event->type - CANOPEN_EVENT_STREAM_BEGIN], event);
+	else if (event->type == CANOPEN_EVENT_LSS_STORE)
 		text_add(text, "store node %u at %u", event->lss.node_id, event->lss.bitrate);
 	else if (event->type == CANOPEN_EVENT_STORE)
 		text_add(text, "store entries");

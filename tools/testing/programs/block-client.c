@@ -19,7 +19,9 @@
 #define TIMEOUT_MS	60000
 
 static const char usage[] =
-	"usage: block-client [-s TPDO] [-r] IFACE REQUEST REPLY SIZE   (identifiers in hex)\n"
+	"usage: block-client [-s TPDO] [-r] [-p FILE] IFACE REQUEST REPLY SIZE\n"
+	"  Identifiers are in hex.\n"
+	"  -p  only download, and send FILE to 1F50h:01 as a program\n"
 	"  -s  send SYNCs throughout; the TPDO must answer each\n"
 	"  -r  repeat the upload for ever, with a millisecond's rest after each block";
 
@@ -99,12 +101,13 @@ static void sync_once(void)
 	syncs++;
 }
 
-static void download(const uint8_t *data, uint32_t size, uint16_t crc)
+static void download(uint32_t key, const uint8_t *data, uint32_t size, uint16_t crc)
 {
 	uint32_t segments = (size + SEGMENT - 1) / SEGMENT, done = 0;
 	uint8_t block_size;
 
-	put(0xc6, (uint8_t[]){ 0x00, 0x20, 0, size, size >> 8, size >> 16, size >> 24 }, 7);
+	put(0xc6, (uint8_t[]){ key >> 8, key >> 16, key, size, size >> 8, size >> 16, size >> 24 },
+	    7);
 	block_size = expect(0xa4, 0xff).data[4];
 	while (done < segments) {
 		struct can_frame ack;
@@ -165,8 +168,20 @@ static void upload(uint8_t *data, uint32_t size, uint16_t crc)
 	put(0xa1, "", 0);
 }
 
+static int send_program(const char *path, uint8_t *data, uint32_t size)
+{
+	FILE *file = fopen(path, "r");
+
+	if (!file || fread(data, 1, size, file) != size)
+		errx(2, "%s does not have %u bytes", path, size);
+	fclose(file);
+	download(0x1f5001, data, size, crc_of(data, size));
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
+	const char *program = NULL;
 	int64_t start, middle, end;
 	uint8_t *sent, *received;
 	struct can_frame frame;
@@ -174,9 +189,11 @@ int main(int argc, char **argv)
 	uint16_t crc;
 	int option;
 
-	while ((option = getopt(argc, argv, "s:r")) == 's' || option == 'r') {
+	while ((option = getopt(argc, argv, "s:rp:")) != -1 && option != '?') {
 		if (option == 's')
 			tpdo_id = strtoul(optarg, NULL, 16);
+		else if (option == 'p')
+			program = optarg;
 		else
 			repeating = true;
 	}
@@ -192,12 +209,14 @@ int main(int argc, char **argv)
 	received = calloc(1, size + SEGMENT);
 	if (!sent || !received)
 		err(2, "calloc");
+	if (program)
+		return send_program(program, sent, size);
 	for (uint32_t i = 0; i < size; i++)
 		sent[i] = random();
 	crc = crc_of(sent, size);
 
 	start = rawcan_now();
-	download(sent, size, crc);
+	download(0x200000, sent, size, crc);
 	middle = rawcan_now();
 	do {
 		upload(received, size, crc);

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """Each example does its job, and its end reaches the master."""
 
-import binascii
 import os
 import signal
 import struct
@@ -10,8 +9,8 @@ import sys
 import pytest
 
 from canopen_device import Device, Watchdog
-from harness import BUILD, DRIVE_EDS, TOP, SdoAbort, shared_file, wait_for
-from harness.application import APPLICATION_FAULT, EMCY, RPDO, START, TPDO, request
+from harness import BUILD, DRIVE_EDS, TOP, SdoAbort, firmware, shared_file, wait_for
+from harness.application import APPLICATION_FAULT, EMCY, RPDO, START, TPDO
 
 EXAMPLES = BUILD / "examples"
 SENSOR_EDS = EXAMPLES / "sensor.eds"
@@ -105,30 +104,19 @@ def test_claimed_objects(start, wire):
     assert wire.upload(5, 0x2003) == 16
 
 
-def download_firmware(wire, image):
-    """By block transfer, with its CRC."""
-    block = wire.sdo(5, request(0xC6, 0x1F50, len(image), subindex=1))[4]
-    segments = [image[at : at + 7].ljust(7, b"\0") for at in range(0, len(image), 7)]
-    while segments:
-        now, segments = segments[:block], segments[block:]
-        for number, segment in enumerate(now, 1):
-            last = not segments and number == len(now)
-            wire.put(0x605, bytes([last << 7 | number]) + segment)
-        block = wire.expect(0x585)[2]
-    end = struct.pack("<BH", 0xC1 | -len(image) % 7 << 2, binascii.crc_hqx(image, 0))
-    assert wire.sdo(5, end)[0] == 0xA1
-
-
 @pytest.mark.icount
 def test_firmware_reaches_its_file_or_the_master_hears_why_not(start, wire, tmp_path):
     file, image = tmp_path / "firmware.bin", bytes(range(251)) * 40
     start(SENSOR_EDS, EXAMPLES / "firmware", file)
-    download_firmware(wire, image)
-    assert file.read_bytes() == image
+    wire.nmt(0x80, 5)
+    firmware.command(wire, firmware.STOP, firmware.CLEAR)
+    firmware.send_blocks(wire, image)
+    assert (firmware.outcome(wire), file.read_bytes()) == (0, image)
 
-    (tmp_path / "firmware.bin.new").mkdir()
-    assert pytest.raises(SdoAbort, download_firmware, wire, b"newer").value.code == 0x06060000
-    assert file.read_bytes() == image
+    (tmp_path / "firmware.bin.update/image").mkdir()
+    firmware.command(wire, firmware.CLEAR)
+    assert pytest.raises(SdoAbort, firmware.send_blocks, wire, b"newer").value.code == 0x06060000
+    assert (firmware.outcome(wire), file.read_bytes()) == (5, image)
 
 
 @pytest.mark.icount

@@ -137,8 +137,11 @@ static int request_key(const struct canopen_event *request, unsigned int type)
 ssize_t canopen_read_offer(struct canopen_device *device, const struct canopen_event *request,
 			   void *data, size_t size)
 {
-	return canopen_device_read(device, request_key(request, CANOPEN_EVENT_DOWNLOAD),
-				   request->token, data, size);
+	bool is_piece = request->type == CANOPEN_EVENT_STREAM_DATA ||
+			request->type == CANOPEN_EVENT_STREAM_END;
+	int key = request_key(request, is_piece ? request->type : CANOPEN_EVENT_DOWNLOAD);
+
+	return canopen_device_read(device, key, request->token, data, size);
 }
 
 int canopen_reply(struct canopen_device *device, const struct canopen_event *request,

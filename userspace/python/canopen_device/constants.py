@@ -51,6 +51,8 @@ class Feature(IntFlag):
     FAILURE_ENTRY = 0x01
     NOTES = 0x02
     STORE_REQUESTS = 0x04
+    FAIL_SAFE = 0x08
+    STREAMS = 0x10
 
 
 class EntryFlag(IntFlag):

@@ -10,6 +10,7 @@
 #include <canopen/encoder.h>
 #include <canopen/error.h>
 #include <canopen/event.h>
+#include <canopen/firmware.h>
 #include <canopen/image.h>
 #include <canopen/io.h>
 #include <canopen/link.h>

@@ -49,7 +49,8 @@ CANOPEN_API int canopen_read_events(struct canopen_device *device, struct canope
  * canopen_claim() - make SDO access to an entry wait for this handle's reply
  * @device: the handle, which gets %CANOPEN_EVENT_UPLOAD and %CANOPEN_EVENT_DOWNLOAD
  * @key: the entry
- * @flags: %CANOPEN_CLAIM_UPLOAD, %CANOPEN_CLAIM_DOWNLOAD or both; 0 ends the claim
+ * @flags: %CANOPEN_CLAIM_UPLOAD, %CANOPEN_CLAIM_DOWNLOAD, and the others that
+ *	&struct canopen_claim lists; 0 ends the claim
  * @timeout_ms: how long a client waits before it gets an abort; 0 for 250
  *
  * Return: 0, -EBUSY if another handle has claimed the entry, or another negative errno.
@@ -60,7 +61,8 @@ CANOPEN_API int canopen_claim(struct canopen_device *device, int key, unsigned i
 /**
  * canopen_read_offer() - read the value that a download request offers
  * @device: the handle
- * @request: the %CANOPEN_EVENT_DOWNLOAD, which itself holds a value of up to 8 bytes
+ * @request: the %CANOPEN_EVENT_DOWNLOAD, which itself holds a value of up to 8 bytes, or a
+ *	%CANOPEN_EVENT_STREAM_DATA or %CANOPEN_EVENT_STREAM_END
  * @data: receives up to @size bytes
  * @size: the room at @data; the request's ``object.size`` is enough
  *
