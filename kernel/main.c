@@ -6,6 +6,7 @@
 #include "device/chardev.h"
 #include "netlink/family.h"
 #include "netlink/link.h"
+#include "thread.h"
 
 static int __init canopen_init(void)
 {
@@ -13,9 +14,12 @@ static int __init canopen_init(void)
 
 	if (err)
 		return err;
-	err = canopen_chardev_register();
+	err = canopen_threads_init();
 	if (err)
 		goto exit_leds;
+	err = canopen_chardev_register();
+	if (err)
+		goto exit_threads;
 	err = genl_register_family(&canopen_family);
 	if (err)
 		goto unregister_chardev;
@@ -26,6 +30,8 @@ static int __init canopen_init(void)
 	genl_unregister_family(&canopen_family);
 unregister_chardev:
 	canopen_chardev_unregister();
+exit_threads:
+	canopen_threads_exit();
 exit_leds:
 	canopen_leds_exit();
 	return err;
@@ -36,6 +42,7 @@ static void __exit canopen_exit(void)
 	canopen_link_unregister();
 	genl_unregister_family(&canopen_family);
 	canopen_chardev_unregister();
+	canopen_threads_exit();
 	canopen_leds_exit();
 }
 

@@ -63,7 +63,6 @@ struct canopen_node {
 	int lower_ifindex;		/* outlives @lower, for late readers */
 	u8 slot;			/* on the bus */
 	u32 priority;
-	s32 cpu;
 	dev_t devt;
 
 	struct kref kref;
@@ -71,6 +70,9 @@ struct canopen_node {
 	struct hrtimer timer;
 	struct task_struct *thread;
 	atomic_t timer_fired;
+	s32 chosen_cpu;			/* changes under RTNL and cpus_read_lock() */
+	s32 cpu;			/* the same, but "any" while that CPU is offline */
+	struct hlist_node hotplug;
 	struct work_struct collector;
 	struct canopen_leds leds;
 	DECLARE_BITMAP(to_wake, CANOPEN_WAITERS);

@@ -2,7 +2,12 @@
 /*
  * The node's one timer. On PREEMPT_RT a soft hrtimer would run below every control loop, and a
  * hard one may not send. So a hard one wakes a thread whose priority the user chooses.
+ *
+ * The user may choose its CPU too. When that CPU goes offline, the scheduler moves the thread and
+ * forgets where it was. So each node follows CPU hotplug, and puts its thread back.
  */
+#include <linux/cpu.h>
+#include <linux/cpuhotplug.h>
 #include <linux/kthread.h>
 #include <linux/sched/isolation.h>
 #include <uapi/linux/sched/types.h>
@@ -12,6 +17,8 @@
 #include "trace.h"
 
 #define CANOPEN_TIMER_MODE HRTIMER_MODE_ABS_PINNED_HARD
+
+static enum cpuhp_state canopen_hotplug_state;
 
 /* A deadline that moved away is left to fire, which is cheaper than following it each frame. */
 void canopen_timer_arm(struct canopen_node *node, u64 deadline)
@@ -76,29 +83,72 @@ int canopen_thread_set_priority(struct canopen_node *node, u32 priority)
 	return err;
 }
 
-int canopen_thread_set_cpu(struct canopen_node *node, s32 cpu)
+static int canopen_thread_move(struct canopen_node *node, s32 cpu)
 {
 	int err = set_cpus_allowed_ptr(node->thread, cpu == CANOPEN_CPU_ANY ?
 				       housekeeping_cpumask(HK_TYPE_DOMAIN) : cpumask_of(cpu));
 
 	if (!err)
-		node->cpu = cpu;
+		WRITE_ONCE(node->cpu, cpu);
 	return err;
+}
+
+int canopen_thread_set_cpu(struct canopen_node *node, s32 cpu)
+{
+	int err;
+
+	cpus_read_lock();
+	err = canopen_thread_move(node, cpu);
+	if (!err)
+		node->chosen_cpu = cpu;
+	cpus_read_unlock();
+	return err;
+}
+
+/* This and the next return 0 whatever happens, because an error would veto the hotplug. */
+static int canopen_cpu_online(unsigned int cpu, struct hlist_node *hotplug)
+{
+	struct canopen_node *node = hlist_entry(hotplug, struct canopen_node, hotplug);
+
+	if (node->chosen_cpu == cpu || node->chosen_cpu == CANOPEN_CPU_ANY)
+		canopen_thread_move(node, node->chosen_cpu);
+	return 0;
+}
+
+static int canopen_cpu_offline(unsigned int cpu, struct hlist_node *hotplug)
+{
+	struct canopen_node *node = hlist_entry(hotplug, struct canopen_node, hotplug);
+
+	if (node->chosen_cpu == cpu) {
+		netdev_info(node->dev, "runs on any cpu until cpu %u is online again\n", cpu);
+		canopen_thread_move(node, CANOPEN_CPU_ANY);
+	}
+	return 0;
 }
 
 /* The thread is named for the link's index, which a rename leaves alone. */
 int canopen_thread_start(struct canopen_node *node)
 {
 	struct task_struct *thread;
+	int err;
 
 	thread = kthread_run(canopen_timer_thread, node, "canopen/%d", node->dev->ifindex);
 	if (IS_ERR(thread))
 		return PTR_ERR(thread);
 	node->thread = thread;
 	node->cpu = CANOPEN_CPU_ANY;
+	node->chosen_cpu = CANOPEN_CPU_ANY;
 	node->armed = CO_NEVER;
 	hrtimer_setup(&node->timer, canopen_timer_fire, CLOCK_MONOTONIC, CANOPEN_TIMER_MODE);
-	return 0;
+
+	/* A new thread may run on isolated CPUs. It stays so if no other is online. */
+	canopen_thread_set_cpu(node, CANOPEN_CPU_ANY);
+	err = cpuhp_state_add_instance_nocalls(canopen_hotplug_state, &node->hotplug);
+	if (err) {
+		kthread_stop(thread);
+		node->thread = NULL;
+	}
+	return err;
 }
 
 /* The node is dead, so nothing arms the timer again. */
@@ -106,6 +156,23 @@ void canopen_thread_stop(struct canopen_node *node)
 {
 	if (!node->thread)
 		return;
+	cpuhp_state_remove_instance_nocalls(canopen_hotplug_state, &node->hotplug);
 	hrtimer_cancel(&node->timer);
 	kthread_stop(node->thread);
+}
+
+int canopen_threads_init(void)
+{
+	int state = cpuhp_setup_state_multi(CPUHP_AP_ONLINE_DYN, "net/canopen:online",
+					    canopen_cpu_online, canopen_cpu_offline);
+
+	if (state < 0)
+		return state;
+	canopen_hotplug_state = state;
+	return 0;
+}
+
+void canopen_threads_exit(void)
+{
+	cpuhp_remove_multi_state(canopen_hotplug_state);
 }

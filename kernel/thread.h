@@ -6,6 +6,8 @@
 
 #define CANOPEN_PRIORITY_DEFAULT 50
 
+int canopen_threads_init(void);
+void canopen_threads_exit(void);
 int canopen_thread_start(struct canopen_node *node);
 void canopen_thread_stop(struct canopen_node *node);
 void canopen_timer_arm(struct canopen_node *node, u64 deadline);

@@ -373,7 +373,7 @@ static int canopen_link_fill(struct sk_buff *skb, const struct net_device *dev)
 	canopen_node_status(node, &status);
 	if (nla_put_u8(skb, IFLA_CANOPEN_NODE_ID, status.id) ||
 	    nla_put_u32(skb, IFLA_CANOPEN_PRIORITY, node->priority) ||
-	    nla_put_s32(skb, IFLA_CANOPEN_CPU, node->cpu) ||
+	    nla_put_s32(skb, IFLA_CANOPEN_CPU, READ_ONCE(node->cpu)) ||
 	    nla_put_u32(skb, IFLA_CANOPEN_TIME_INTERVAL, status.time_interval_ms) ||
 	    nla_put_u32(skb, IFLA_CANOPEN_TOLERANCES, status.tolerances) ||
 	    nla_put_u8(skb, IFLA_CANOPEN_APPLICATION, status.application) ||
