@@ -6,7 +6,7 @@ obj-$(CANOPEN_WIRE) += tools/testing/wire/
 
 canopen-y := $(addprefix kernel/, main.o node.o thread.o)
 canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/leds.o
-canopen-y += $(addprefix kernel/can/, bus.o receive.o queue.o transmit.o pace.o controller.o)
+canopen-y += $(addprefix kernel/can/, bitrate.o bus.o receive.o queue.o transmit.o pace.o controller.o)
 canopen-y += $(addprefix kernel/netlink/, link.o family.o dictionary.o status.o)
 canopen-y += $(addprefix kernel/device/, \
 	chardev.o file.o failure.o ioctl.o values.o store.o events.o image.o)
@@ -31,3 +31,4 @@ canopen-probe = $(shell grep -qs '$(3)' $(srctree)/include/$(2) && echo -DCANOPE
 ccflags-y += $(call canopen-probe,HRTIMER_SETUP,linux/hrtimer.h,void hrtimer_setup.struct)
 ccflags-y += $(call canopen-probe,CLASS_OWNER,linux/device/class.h,class_create.owner)
 ccflags-y += $(call canopen-probe,NEWLINK_PARAMS,net/rtnetlink.h,struct rtnl_newlink_params)
+ccflags-y += $(call canopen-probe,CAN_PRIV_FD,linux/can/dev.h,struct data_bittiming_params fd)

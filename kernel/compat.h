@@ -26,6 +26,12 @@ static inline void hrtimer_setup(struct hrtimer *timer,
 #define canopen_class_create(name) class_create(name)
 #endif
 
+#ifdef CANOPEN_HAVE_CAN_PRIV_FD
+#define canopen_data_bittiming(priv) (&(priv)->fd.data_bittiming)
+#else
+#define canopen_data_bittiming(priv) (&(priv)->data_bittiming)
+#endif
+
 #ifndef ITER_SOURCE
 #define ITER_SOURCE WRITE
 #endif

@@ -4,6 +4,7 @@
 #include <linux/poll.h>
 #include <linux/slab.h>
 
+#include "can/bitrate.h"
 #include "can/bus.h"
 #include "device/file.h"
 #include "thread.h"
@@ -81,6 +82,7 @@ static const struct co_ops canopen_ops = {
 	.route = canopen_bus_route,
 	.event = canopen_event_deliver,
 	.utc_ms = canopen_utc_ms,
+	.bitrate = canopen_bitrate_fit,
 };
 
 static void canopen_collect(struct work_struct *work)

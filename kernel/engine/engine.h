@@ -37,6 +37,12 @@ struct co_node;
 #define CO_SENT		0
 #define CO_REFUSED	1
 
+enum co_bitrate_fit {
+	CO_BITRATE_IMPOSSIBLE,
+	CO_BITRATE_POSSIBLE,
+	CO_BITRATE_IN_USE,
+};
+
 /**
  * struct co_ops - the engine's way out; none of these may call back into it
  * @send: hands a frame to the interface and returns CO_SENT. Otherwise the frame is offered again
@@ -47,12 +53,14 @@ struct co_node;
  * @event: reports an event. A request is for @app alone; anything else is for all but @app.
  *	This alone may count, with co_counter_add().
  * @utc_ms: the time since 1970, for the TIME producer
+ * @bitrate: says whether the controller can do a rate in bit/s, or runs at it already
  */
 struct co_ops {
 	u64 (*send)(void *owner, const struct co_frame *frame, bool bulk);
 	void (*route)(void *owner, unsigned int route, bool wanted);
 	void (*event)(void *owner, const struct canopen_event *event, u8 app);
 	u64 (*utc_ms)(void *owner);
+	enum co_bitrate_fit (*bitrate)(void *owner, u32 bitrate);
 };
 
 /* A node's life and settings */

@@ -4,6 +4,7 @@
  *
  *   heartbeat      the producer's period, each consumer's time, the life time
  *   SYNC, TIME     each producer's period, the SYNC consumer's timeout
+ *   LSS            the silence around a switch of the bit rate
  *   SDO            each server's wait for its client or for the application
  *   TPDO           each one's inhibit time and event timer
  *   RPDO           each one's deadline

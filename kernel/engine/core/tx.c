@@ -103,13 +103,8 @@ void co_tx_flush(struct co_node *node)
 	/* A ->sent() that flushes is served by the loop that called it. */
 	if (queue->flushing)
 		return;
-	if (list_empty(&queue->frames) || queue->closed) {
+	if (list_empty(&queue->frames) || queue->closed || queue->silent) {
 		queue->waiting = false;
-		return;
-	}
-	if (node->now < queue->silent_until) {
-		queue->waiting = false;
-		co_timer_start_at(node, &queue->retry, queue->silent_until);
 		return;
 	}
 
@@ -142,9 +137,10 @@ void co_tx_purge(struct co_node *node)
 	co_timer_stop(node, &node->tx.retry);
 }
 
-void co_tx_silence(struct co_node *node, u64 duration)
+/* Frames wait while the node is silent. */
+void co_tx_silence(struct co_node *node, bool silent)
 {
-	node->tx.silent_until = node->now + duration;
+	node->tx.silent = silent;
 }
 
 void co_tx_queue_init(struct co_node *node)

@@ -27,7 +27,7 @@ struct co_tx_queue {
 	struct list_head frames;
 	struct co_timer retry;
 	u64 backoff;
-	u64 silent_until;
+	bool silent;	/* LSS is switching the bit rate */
 	bool flushing;
 	bool waiting;	/* the first frame has been offered, and was not taken */
 	bool closed;	/* the interface is down or bus-off, so nothing is even tried */
@@ -47,6 +47,6 @@ void co_tx_queue_init(struct co_node *node);
 void co_tx_flush(struct co_node *node);
 void co_tx_hurry(struct co_node *node, const struct co_tx *tx);
 void co_tx_purge(struct co_node *node);
-void co_tx_silence(struct co_node *node, u64 duration);
+void co_tx_silence(struct co_node *node, bool silent);
 
 #endif

@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The LSS slave of CiA 305. The agent stores its settings and switches the bit rate. */
+/*
+ * The LSS slave of CiA 305. The agent stores its settings and switches the bit rate.
+ *
+ * A frame at the wrong rate disturbs the whole bus. So a rate is refused unless there is an agent
+ * and the controller can do it. Once a rate is activated, the node is silent for the time that the
+ * master has set, and then for as long as the controller does not run at that rate.
+ */
 #include "../state.h"
 
 #define CO_LSS_PARTS		4	/* vendor, product, revision, serial number */
 #define CO_LSS_SCAN_RESET	0x80
+#define CO_LSS_SWITCH_POLL_MS	10	/* between looks at a controller that has not switched */
+#define CO_LSS_SWITCH_GRACE_MS	1000	/* how late it may switch without an error */
 
 enum co_lss_command {
 	CO_LSS_SWITCH_GLOBAL		= 0x04,
@@ -113,11 +121,11 @@ static enum co_lss_result co_lss_set_node_id(struct co_node *node, u8 id)
 	return CO_LSS_DONE;
 }
 
-/* A node that agreed but could not switch would go on to disturb the whole bus. */
 static enum co_lss_result co_lss_set_bitrate(struct co_node *node, u8 table, u8 index)
 {
 	if (table || index >= ARRAY_SIZE(co_lss_bitrates) || !co_lss_bitrates[index] ||
-	    node->apps.agent == CO_NOBODY)
+	    node->apps.agent == CO_NOBODY ||
+	    node->ops->bitrate(node->owner, co_lss_bitrates[index]) == CO_BITRATE_IMPOSSIBLE)
 		return CO_LSS_UNSUPPORTED;
 	node->lss.pending_bitrate = co_lss_bitrates[index];
 	return CO_LSS_DONE;
@@ -134,10 +142,41 @@ static u64 co_lss_ask_agent(struct co_node *node, enum canopen_event_type type, 
 	return event->token;
 }
 
+static void co_lss_end_switch(struct co_node *node)
+{
+	co_timer_stop(node, &node->lss.switch_timer);
+	co_tx_silence(node, false);
+	co_error_clear(node, &node->lss.switch_error);
+}
+
+static void co_lss_check_switch(struct co_node *node, struct co_timer *timer)
+{
+	struct co_lss *lss = &node->lss;
+
+	if (!lss->activated_bitrate ||
+	    node->ops->bitrate(node->owner, lss->activated_bitrate) == CO_BITRATE_IN_USE) {
+		co_lss_end_switch(node);
+		return;
+	}
+	if (node->now >= lss->switch_overdue)
+		co_error_raise(node, &lss->switch_error, CANOPEN_EMCY_COMMUNICATION,
+			       lss->activated_bitrate / 1000);
+	co_timer_restart(node, timer, co_ms(CO_LSS_SWITCH_POLL_MS));
+}
+
 static void co_lss_activate_bitrate(struct co_node *node, u16 delay_ms)
 {
-	co_tx_silence(node, 2 * co_ms(delay_ms));
-	if (node->lss.pending_bitrate && node->apps.agent != CO_NOBODY)
+	u64 end = node->now + 2 * co_ms(delay_ms);
+	struct co_lss *lss = &node->lss;
+
+	lss->activated_bitrate = lss->pending_bitrate;
+	lss->switch_overdue = end + co_ms(CO_LSS_SWITCH_GRACE_MS);
+	co_tx_silence(node, true);
+	if (delay_ms)
+		co_timer_start_at(node, &lss->switch_timer, end);
+	else
+		co_lss_check_switch(node, &lss->switch_timer);
+	if (lss->pending_bitrate && node->apps.agent != CO_NOBODY)
 		co_lss_ask_agent(node, CANOPEN_EVENT_LSS_BITRATE, delay_ms);
 }
 
@@ -240,6 +279,8 @@ static void co_lss_reset(struct co_node *node, enum canopen_nmt_command command)
 	lss->identified = 0;
 	lss->scan_position = 0;
 	lss->store_token = 0;
+	if (!node->powered)
+		co_lss_end_switch(node);
 }
 
 static void co_lss_configure(struct co_node *node)
@@ -252,6 +293,8 @@ static void co_lss_init(struct co_node *node)
 	node->lss.listener.receive = co_lss_receive;
 	node->lss.pending_id = node->id;
 	co_tx_init(&node->lss.tx, NULL);
+	co_timer_init(&node->lss.switch_timer, co_lss_check_switch);
+	co_error_init(&node->lss.switch_error, CO_ERROR_LASTING);
 }
 
 const struct co_service co_lss_service = {

@@ -112,6 +112,72 @@ static void the_node_is_silent_around_the_switch(struct kunit *t)
 	EXPECT_AFTER(t, MS(600), "705#7F");
 }
 
+static void a_rate_that_the_controller_cannot_do_is_refused(struct kunit *t)
+{
+	attach_agent(t);
+	DO(t, RIG_BITRATE, .key = 125000, .number = 500000);
+	EXPECT_ANSWER(t, CONFIGURE ", 7E5#13 00 02.., 7E5#13 00 00.., 7E5#13 00 01..",
+		      "7E4#13.., 7E4#13 01.., 7E4#13 01..");
+	receive(t, "7E5#17..");
+	EXPECT_EVENTS(t, "store node 5 at 500000 to 3");
+}
+
+/* From 125 to 250 kbit/s, with a silence of twice 50 ms. */
+static void activate_a_switch(struct kunit *t)
+{
+	attach_agent(t);
+	DO(t, RIG_BITRATE, .key = 125000, .number = 500000);
+	EXPECT_ANSWER(t, CONFIGURE ", 7E5#13 00 03.., 7E5#15 3200..," ASK_ID, "7E4#13..");
+}
+
+static void a_switch_in_time_does_not_shorten_the_silence(struct kunit *t)
+{
+	activate_a_switch(t);
+	DO(t, RIG_BITRATE, .key = 250000, .number = 500000);
+	EXPECT_AFTER(t, MS(100), ID_IS_5);
+}
+
+static void the_silence_lasts_until_the_controller_has_switched(struct kunit *t)
+{
+	activate_a_switch(t);
+	pass_time(t, MS(500));
+	set_bus(t, CANOPEN_BUS_DOWN);
+	set_bus(t, CANOPEN_BUS_ACTIVE);
+	pass_time(t, MS(500));
+	EXPECT_SENT(t, "");
+	DO(t, RIG_BITRATE, .key = 250000, .number = 500000);
+	pass_time(t, MS(10));
+	EXPECT_SENT(t, ID_IS_5);
+	EXPECT_VALUE(t, 0x100100, 0);
+}
+
+static void a_switch_that_fails_is_an_error_that_no_reset_ends(struct kunit *t)
+{
+	activate_a_switch(t);
+	pass_time(t, MS(1100));
+	EXPECT_VALUE(t, 0x100100, 0x11);
+	EXPECT_ANSWER(t, RESET_COMM ", 000#81 05", "");
+	EXPECT_VALUE(t, 0x100100, 0x11);
+	DO(t, RIG_BITRATE, .key = 250000, .number = 500000);
+	pass_time(t, MS(10));
+	EXPECT_SENT(t, BOOT_UP ", 085#0081 11 FA00.., 085#00..");
+}
+
+static void a_switch_whose_agent_has_gone_silences_the_node_until_it_is_off(struct kunit *t)
+{
+	attach_agent(t);
+	DO(t, RIG_BITRATE, .key = 125000, .number = 500000);
+	EXPECT_ANSWER(t, CONFIGURE ", 7E5#13 00 03..", "7E4#13..");
+	DO(t, RIG_CLOSE, AGENT);
+	receive(t, "7E5#15..," ASK_ID);
+	pass_time(t, SECONDS(2));
+	EXPECT_SENT(t, "");
+	power(t, false);
+	power(t, true);
+	EXPECT_SENT(t, BOOT_UP);
+	EXPECT_VALUE(t, 0x100100, 0);
+}
+
 static void either_reset_activates_the_pending_node_id(struct kunit *t)
 {
 	EXPECT_ANSWER(t, CONFIGURE ", 7E5#11 09..," RESET_COMM, "7E4#11.., 709#00");
@@ -271,6 +337,11 @@ static struct kunit_case lss_cases[] = {
 	KUNIT_CASE(storing_is_answered_as_the_agent_answers),
 	KUNIT_CASE(bit_rates_come_from_table_0),
 	KUNIT_CASE(the_node_is_silent_around_the_switch),
+	KUNIT_CASE(a_rate_that_the_controller_cannot_do_is_refused),
+	KUNIT_CASE(a_switch_in_time_does_not_shorten_the_silence),
+	KUNIT_CASE(the_silence_lasts_until_the_controller_has_switched),
+	KUNIT_CASE(a_switch_that_fails_is_an_error_that_no_reset_ends),
+	KUNIT_CASE(a_switch_whose_agent_has_gone_silences_the_node_until_it_is_off),
 	KUNIT_CASE(either_reset_activates_the_pending_node_id),
 	KUNIT_CASE(what_depends_on_the_node_id_moves_with_it),
 	KUNIT_CASE(an_unconfigured_node_offers_only_lss),

@@ -60,11 +60,21 @@ static u64 rig_utc_ms(void *owner)
 	return rig->utc_offset_ms + div_u64(rig->node.now, NSEC_PER_MSEC);
 }
 
+static enum co_bitrate_fit rig_bitrate(void *owner, u32 bitrate)
+{
+	struct rig *rig = owner;
+
+	if (!rig->bitrate || bitrate == rig->bitrate)
+		return CO_BITRATE_IN_USE;
+	return bitrate <= rig->bitrate_max ? CO_BITRATE_POSSIBLE : CO_BITRATE_IMPOSSIBLE;
+}
+
 static const struct co_ops rig_ops = {
 	.send = rig_send,
 	.route = rig_route,
 	.event = rig_event,
 	.utc_ms = rig_utc_ms,
+	.bitrate = rig_bitrate,
 };
 
 static void rig_receive(struct rig *rig, const struct rig_step *step)
@@ -293,6 +303,10 @@ static int rig_act_on_link(struct rig *rig, const struct rig_step *step)
 		break;
 	case RIG_UTC:
 		rig->utc_offset_ms = step->data - div_u64(rig->now, NSEC_PER_MSEC);
+		break;
+	case RIG_BITRATE:
+		rig->bitrate = step->key;
+		rig->bitrate_max = step->number;
 		break;
 	case RIG_FAIL_ALLOCATION:
 		rig_failing_allocation = step->key;

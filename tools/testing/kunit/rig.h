@@ -33,6 +33,7 @@ enum rig_op {
 	RIG_TOLERATE,		/* key: enum canopen_tolerance */
 	RIG_REQUIRE,		/* flags: an application is required */
 	RIG_UTC,		/* data: ms since 1970, as of now */
+	RIG_BITRATE,		/* key: the controller's, number: its highest; 0 if virtual */
 	RIG_FAIL_ALLOCATION,	/* key: which one from now, or 0 for none */
 
 	RIG_STAGE,		/* key, flags, number: size, data: the value's first bytes */
@@ -93,6 +94,8 @@ struct rig {
 	const char *fault;	/* the first invariant that broke */
 	u64 now;
 	u64 utc_offset_ms;
+	u32 bitrate;
+	u32 bitrate_max;
 	u32 room;
 	u64 refusal;		/* what to answer when there is no room, if not CO_REFUSED */
 	bool refuses_bulk;

@@ -70,7 +70,8 @@ void rig_check_node(struct rig *rig)
 		rig_require(rig, co_next_deadline(node) == CO_NEVER,
 			    "a node that is off has a timer");
 	if (node->powered && node->bus.state < CANOPEN_BUS_OFF && !list_empty(&node->tx.frames))
-		rig_require(rig, co_timer_pending(&node->tx.retry) || rig->refusal == CO_NEVER,
+		rig_require(rig, co_timer_pending(&node->lss.switch_timer) ||
+			    co_timer_pending(&node->tx.retry) || rig->refusal == CO_NEVER,
 			    "a frame waits, and nothing will try it again");
 }
 
