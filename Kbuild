@@ -6,7 +6,8 @@ obj-$(CANOPEN_WIRE) += tools/testing/wire/
 
 canopen-y := $(addprefix kernel/, main.o node.o thread.o)
 canopen-$(CONFIG_LEDS_TRIGGERS) += kernel/leds.o
-canopen-y += $(addprefix kernel/can/, bitrate.o bus.o receive.o queue.o transmit.o pace.o controller.o)
+canopen-y += $(addprefix kernel/can/, \
+	bitrate.o bus.o receive.o queue.o transmit.o pace.o controller.o)
 canopen-y += $(addprefix kernel/netlink/, link.o family.o dictionary.o status.o)
 canopen-y += $(addprefix kernel/device/, \
 	chardev.o file.o failure.o ioctl.o values.o store.o events.o image.o)
