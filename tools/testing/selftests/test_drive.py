@@ -240,7 +240,10 @@ def test_a_vendors_servo_moves(play, servo, file):
     servo.enable(PP)
     servo.move(40)
     wait_for(lambda: servo.signed(0x6064) == 40, "the target")
-    assert int(motor(sim)["position"]) >= 40
+    if file == "nanotec-cl4.eds":  # 60A8h says tenths of a degree, and 608Fh 2000 increments
+        assert int(motor(sim)["position"]) == pytest.approx(40 * 2000 / 3600, abs=1)
+    else:
+        assert int(motor(sim)["position"]) >= 40
 
 
 @pytest.mark.heavy
