@@ -19,9 +19,11 @@
 #define SUFFIX		".conf"
 #define STORES		"/var/lib/canopen"
 #define BYTE_ORDER_MARK	"\xef\xbb\xbf"
+#define NO_BREAK_SPACE	"\xc2\xa0"
 #define BLANKS		" \t\v\f"
 #define PATH_WANTED	"a path, without quotes or ~"
-#define COMMAND_WANTED	"a program's name or absolute path, and its arguments, without quotes"
+#define COMMAND_WANTED	"a program's name or absolute path and its arguments, " \
+			"with plain spaces and no quotes"
 
 static const struct own_key {
 	const char *name;
@@ -153,7 +155,7 @@ static bool is_path(const char *text)
 /* It is split at spaces, whatever quotes say. A relative path would depend on where it runs. */
 static bool is_command(const char *text)
 {
-	return is_path(text) && !strpbrk(text, "\"'") &&
+	return is_path(text) && !strpbrk(text, "\"'") && !strstr(text, NO_BREAK_SPACE) &&
 	       (*text == '/' || !memchr(text, '/', strcspn(text, " ")));
 }
 

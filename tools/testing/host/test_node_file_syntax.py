@@ -84,6 +84,7 @@ def test_example_file(tmp_path):
         ('store = "/srv/a"', ":1: error: store must be a path, without quotes"),
         ("firmware-install = tool 'a b'", ":1: error: firmware-install must be a program's name"),
         ("firmware-install = ./tool", ":1: error: firmware-install must be"),
+        ("firmware-install = rauc\xa0install", ":1: error: firmware-install must be"),
         ("firmware-install =", ":1: error: firmware-install must be"),
         ("firmware-limit = 0", ":1: error: firmware-limit must be 1 to 4294967295"),
         (GOOD + "firmware-start = reboot", ":3: error: firmware-start needs firmware-install"),
