@@ -87,7 +87,8 @@ def test_mcp251x_needs_a_cpu_that_the_loop_leaves_alone(timed, mcp251x, make_nod
     assert (report["driver"], report["bus"], report["restart_ms"]) == ("mcp251x", "spi", 100)
     assert [thread["id"] for thread in threads(report, "application")] == [loop.pid]
     [interrupt] = threads(report, "interrupt")
-    assert interrupt["name"] == f"irq/{interrupt['irq']}-spi0.0"
+    device = Path(f"/sys/class/net/{mcp251x.name}/device").resolve().name
+    assert interrupt["name"] == f"irq/{interrupt['irq']}-{device}"
 
     # The layout for drivers that have no worker. The kernel may give the worker 50 ms a second.
     os.sched_setaffinity(interrupt["id"], {1})
@@ -125,8 +126,9 @@ def test_a_controller_on_pci(sja1000, make_node, start_loop):
     try:
         report = doctor(node)
         assert (report["driver"], report["bus"]) == ("kvaser_pci", "pci")
-        [interrupt] = threads(report, "interrupt")
-        assert interrupt["irq"] == int(Path(f"/sys/class/net/{name}/device/irq").read_text())
+        # A handler that is threaded by itself has two threads on PREEMPT_RT.
+        irq = int(Path(f"/sys/class/net/{name}/device/irq").read_text())
+        assert {thread["irq"] for thread in threads(report, "interrupt")} == {irq}
         assert kinds(report) == {"priority", "queue-discipline", "no-restart"}
         obey(report)
         # The interface has been down, so its interrupt thread is new.
