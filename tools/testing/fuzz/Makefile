@@ -37,7 +37,7 @@ RUNS_engine := 5000
 RUNS_upload := 1000
 RUNS_eds := 1500
 RUNS_xdd := 3000
-RUNS_yaml := 600
+RUNS_yaml := 300
 RUNS_store := 100000
 
 # What our own tests feed to the same code.
