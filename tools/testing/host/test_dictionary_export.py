@@ -270,7 +270,7 @@ def test_typed_values(data_type, text, expected):
 
 
 def test_static_library_takes_no_names_from_applications():
-    objects = (d.BUILD / "obj/lib/dictionary").rglob("*.o")
-    names = subprocess.check_output(["nm", "-g", "--defined-only", "-j", *objects], text=True)
-    assert "canopen_dictionary_read" in names
+    archive = d.BUILD / "lib/libcanopen.a"
+    names = subprocess.check_output(["nm", "-g", "--defined-only", "-j", archive], text=True)
+    assert "canopen_dictionary_read" in names and "canopen_drive_new" in names
     assert [name for name in names.split() if "canopen_" not in name] == []
