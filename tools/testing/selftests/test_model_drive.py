@@ -39,3 +39,25 @@ def test_the_brake_holds_a_hanging_load(start_model):
     wait_for(lambda: position(model) < 0, "the load to fall")
     model.sim.command("quit")
     assert model.process.wait(PATIENCE) == 0
+
+
+def test_the_home_switch_has_two_ends_and_the_probes_latch(start_model):
+    model = start_model("drive")
+    servo = Servo(model.wire, 1)
+    servo.enable(PP)
+    model.sim.command("switch probe1 1234")
+    servo.write(0x60B8, 2, 0x3131)
+    model.wait(0x60B9, 0, 0x0101)
+    servo.move(2000)
+    model.sim.command("switch probe2 on")
+    model.wait(0x60B9, 0, 0x0303)
+    servo.move(0)
+    assert (servo.signed(0x60BA), servo.signed(0x60BB)) == (1234, 1234)
+    assert servo.signed(0x60BC) == pytest.approx(2000, abs=20)
+
+    # The switch is closed from 10,000 to 20,000, and index pulses are 4096 apart.
+    servo.home(7)
+    assert position(model) == pytest.approx(8192, abs=2)
+    model.sim.command("switch negative 0")
+    servo.home(11)
+    assert position(model) == pytest.approx(20_480, abs=2)

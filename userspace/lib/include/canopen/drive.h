@@ -327,7 +327,7 @@ struct canopen_drive;
  * @hardware: is copied, with its lists
  * @context: passed to its functions
  *
- * There is an axis for each controlword at 6040h, 6840h and so on, up to the first gap.
+ * There is an axis for each controlword at 6040h, 6840h and so on, from the first up to a gap.
  *
  * Return: the drive, or NULL. With ENOENT, the message names the objects that are missing.
  */

@@ -12,8 +12,8 @@ extern "C" {
 /**
  * DOC: Logical devices
  *
- * The indices from 6000h hold eight logical devices, 800h apart. A drive's axes take the first
- * ones. An I/O module or an encoder takes the first that has its profile, unless its hardware
+ * The indices from 6000h hold eight logical devices, 800h apart. A drive's axes take one each, in
+ * a row. An I/O module or an encoder takes the first that has its profile, unless its hardware
  * structure names another. A logical device's profile is the low word of its device type: 67FFh,
  * 6FFFh and so on, and for the first also 1000h. Where that is absent or 0, the objects tell. If
  * none is found, the objects from 6000h are used.

@@ -118,10 +118,11 @@ static int take_list(const struct canopen_drive *drive, const int8_t **list, int
 static int add_axis(struct canopen_drive *drive, unsigned int number)
 {
 	const struct canopen_drive_hardware *hardware = &drive->hardware;
-	uint16_t home_index = hardware->records + CANOPEN_DRIVE_HOME_RECORD + number;
+	unsigned int logical_device = drive->base.index_offset / CANOPEN_DRIVE_AXIS_STRIDE + number;
+	uint16_t home_index = hardware->records + CANOPEN_DRIVE_HOME_RECORD + logical_device;
 	struct cia402_setup setup = { hardware, drive->context, number, 0 };
 	struct axis *axis = &drive->axes[number];
-	int result = canopen_402_bind(&axis->binding, drive->base.device, number, hardware);
+	int result = canopen_402_bind(&axis->binding, drive->base.device, logical_device, hardware);
 
 	if (!result && hardware->flags & CANOPEN_DRIVE_ABSOLUTE)
 		result = canopen_402_home_bind(&axis->home, drive->base.device, home_index);
@@ -133,18 +134,31 @@ static int add_axis(struct canopen_drive *drive, unsigned int number)
 	return canopen_402_claim_choices(&axis->binding, CANOPEN_CLAIM_DOWNLOAD);
 }
 
+/* In an encoder, the controlword's key is an array's count. */
+static bool has_controlword(struct canopen_drive *drive, unsigned int logical_device)
+{
+	int key = canopen_402_objects[OBJ_CONTROLWORD].key + logical_device * AXIS_KEYS;
+	struct canopen_entry_info info;
+
+	return logical_device < CANOPEN_LOGICAL_DEVICES &&
+	       !canopen_get_entry(drive->base.device, key, &info) &&
+	       canopen_type_size(info.type) > 1;
+}
+
 static int find_axes(struct canopen_drive *drive)
 {
-	int result = 0;
+	unsigned int first = 0;
+	int result;
 
-	for (unsigned int number = 0; !result && number < CANOPEN_DRIVE_AXES_MAX; number++) {
-		int controlword = canopen_402_objects[OBJ_CONTROLWORD].key + number * AXIS_KEYS;
-		struct canopen_entry_info info;
+	while (first < CANOPEN_LOGICAL_DEVICES && !has_controlword(drive, first))
+		first++;
+	/* With no controlword anywhere, the failure names what 6000h lacks. */
+	first %= CANOPEN_LOGICAL_DEVICES;
+	drive->base.index_offset = first * CANOPEN_DRIVE_AXIS_STRIDE;
 
-		if (number && canopen_get_entry(drive->base.device, controlword, &info))
-			break;
+	result = add_axis(drive, 0);
+	for (unsigned int number = 1; !result && has_controlword(drive, first + number); number++)
 		result = add_axis(drive, number);
-	}
 	return result;
 }
 

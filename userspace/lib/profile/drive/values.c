@@ -7,14 +7,17 @@
 /* Returns the object, or -1. */
 int canopen_402_locate(const struct canopen_drive *drive, int key, unsigned int *axis)
 {
-	*axis = CANOPEN_KEY_INDEX(key) - drive->hardware.records - CANOPEN_DRIVE_TIMING_RECORD;
+	unsigned int first = drive->base.index_offset / CANOPEN_DRIVE_AXIS_STRIDE;
+
+	*axis = CANOPEN_KEY_INDEX(key) - drive->hardware.records - CANOPEN_DRIVE_TIMING_RECORD -
+		first;
 	if (drive->hardware.flags & CANOPEN_DRIVE_STAGED && *axis < canopen_drive_axes(drive))
 		return canopen_402_find_object(CANOPEN_KEY(CANOPEN_DRIVE_RECORDS,
 							   CANOPEN_KEY_SUBINDEX(key)));
-	*axis = (key - FIRST_KEY) / AXIS_KEYS;
+	*axis = (key - FIRST_KEY) / AXIS_KEYS - first;
 	if (key < (int)FIRST_KEY || *axis >= canopen_drive_axes(drive))
 		return -1;
-	return canopen_402_find_object(key - *axis * AXIS_KEYS);
+	return canopen_402_find_object(key - (first + *axis) * AXIS_KEYS);
 }
 
 int canopen_drive_set(struct canopen_drive *drive, int key, int64_t value)

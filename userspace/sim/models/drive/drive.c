@@ -29,17 +29,22 @@ struct drive {
 	struct canopen_drive *profile;
 	struct axis axes[CANOPEN_DRIVE_AXES_MAX];
 	uint32_t flags;
+	unsigned int first_device;	/* the logical device of axis 0 */
 	int64_t gravity;
 	double step_time;
 	bool moving;
 };
 
+static int key_of(unsigned int logical_device, uint16_t index)
+{
+	return CANOPEN_KEY(index + logical_device * CANOPEN_DRIVE_AXIS_STRIDE, 0);
+}
+
 static int64_t value_of(const struct drive *drive, unsigned int axis, uint16_t index)
 {
 	int64_t value = 0;
 
-	canopen_drive_get(drive->profile, CANOPEN_KEY(index + axis * CANOPEN_DRIVE_AXIS_STRIDE, 0),
-			  &value);
+	canopen_drive_get(drive->profile, key_of(drive->first_device + axis, index), &value);
 	return value;
 }
 
@@ -89,6 +94,7 @@ static int drive_start(struct sim *sim)
 		.sense = sense,
 		.demand = demand,
 	};
+	int64_t controlword;
 
 	for (int i = 0; i < CANOPEN_DRIVE_AXES_MAX; i++) {
 		/* What motor another file's units and limits are meant for, nobody can tell. */
@@ -96,7 +102,11 @@ static int drive_start(struct sim *sim)
 		drive->axes[i].motor.load = -drive->gravity;
 	}
 	drive->profile = canopen_drive_new(sim->device, &hardware, drive);
-	return drive->profile ? 0 : -errno;
+	if (!drive->profile)
+		return -errno;
+	while (canopen_drive_get(drive->profile, key_of(drive->first_device, 0x6040), &controlword))
+		drive->first_device++;
+	return 0;
 }
 
 static int drive_event(struct sim *sim, const struct canopen_event *event)

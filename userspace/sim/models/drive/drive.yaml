@@ -12,7 +12,7 @@ identity:
 communication: {heartbeat-consumers: 2}
 
 profiles:
-  - drive
+  - drive: {probes: 2}
 
 services: [store]
 
