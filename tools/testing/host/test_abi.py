@@ -107,6 +107,8 @@ GROWING = {
     "struct canopen_drive_hardware",
     "struct canopen_drive_order",
     "struct canopen_drive_task",
+    "struct canopen_encoder_feedback",
+    "struct canopen_encoder_hardware",
     "struct canopen_io_hardware",
     "struct canopen_io_inputs",
     "struct canopen_io_outputs",

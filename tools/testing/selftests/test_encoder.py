@@ -5,8 +5,9 @@ import struct
 
 import pytest
 from models import abort_code, model_fixture  # noqa: F401
+from servo import Servo
 
-from harness import PATIENCE
+from harness import PATIENCE, run, shared_file
 from harness.agent import Agent
 
 pytestmark = pytest.mark.heavy
@@ -52,6 +53,31 @@ def test_pdos_timer_cams_and_alarms(start_model):
     assert model.read(0x6030, 1, signed=True) == -8192
 
 
+def test_a_preset_and_its_scaling_outlast_a_power_cut(start_model, make_node, spawn, tmp_path):
+    node = make_node(1, up=False)
+    agent = Agent(spawn, node, tmp_path)
+    model = start_model("encoder", "--position", 4096, node=node)
+    model.write(0x6001, 0, 4, 360)
+    model.write(0x6002, 0, 4, 720)
+    assert model.read(0x6004) == 180
+    assert abort_code(model.write, 0x6003, 0, 4, 720) == TOO_HIGH
+    model.write(0x6301, 1, 1, 0xFF)
+    model.write(0x6003, 0, 4, 10)
+    assert (model.read(0x6004), model.read(0x6509, signed=True)) == (10, -170)
+    model.nmt(RESET)
+    assert (model.read(0x6004), model.read(0x6301, 1), model.read(0x1001)) == (10, 0, 0)
+
+    model.sim.command("quit")
+    model.process.wait(PATIENCE)
+    agent.stop()
+    node.delete()
+    node.create()
+    Agent(spawn, node, tmp_path)
+    model = start_model("encoder", "--position", 2048, node=node)
+    model.wait(0x6004, 0, 640)  # a quarter turn back from 10, in a range of 720
+    assert model.read(0x6003) == 10
+
+
 def test_a_preset_that_cannot_be_stored_is_reported(start_model, make_node, spawn, tmp_path):
     node = make_node(1, up=False)
     agent = Agent(spawn, node, tmp_path)
@@ -62,17 +88,41 @@ def test_a_preset_that_cannot_be_stored_is_reported(start_model, make_node, spaw
     assert model.read(0x6004) == 77
 
 
-def test_an_encoder_beside_a_drive_and_io(start_model, tmp_path):
+def test_each_profile_finds_its_logical_device(start_model, tmp_path):
     file = tmp_path / "three.yaml"
     file.write_text(
-        "profiles: [drive, {encoder: {kind: linear, resolution: 5000}}, {io: {digital-inputs: 8}}]"
+        "profiles:\n"
+        "  - io: {digital-inputs: 8}\n"
+        "  - drive: {brake: true}\n"
+        "  - encoder: {kind: linear, resolution: 5000}\n"
     )
     model = start_model("encoder", "--eds", file, "--position", 200)
-    model.write(0x6805, 1, 4, 100_000)
-    assert model.read(0x6804) == 10
+    model.write(0x7005, 1, 4, 100_000)
+    assert model.read(0x7004) == 10
     model.sim.command("quit")
     model.process.wait(PATIENCE)
 
     model = start_model("io", "--eds", file, "--filter", 0, node=model.node)
     model.sim.command("input 3 on")
-    model.wait(0x7000, 1, 0x04)
+    model.wait(0x6000, 1, 0x04)
+    model.sim.command("quit")
+    model.process.wait(PATIENCE)
+
+    model = start_model("drive", "--eds", file, "--brake", node=model.node)
+    servo = Servo(model.wire, 1, axis=1)
+    servo.enable(1)
+    servo.move(300)
+    assert servo.read(0x6064) == 300
+
+
+def test_a_vendors_file_plays_as_an_encoder_and_not_as_io(start_model, make_node):
+    file, node = shared_file("eds/kacanopen-cia406.eds"), make_node(1, up=False)
+    refusal = run("canopen-sim", "io", node.name, "--eds", file, check=False)
+    assert refusal.returncode == 1
+    assert "an encoder's" in refusal.stderr and "canopen-sim plain" in refusal.stderr
+
+    model = start_model("encoder", "--eds", file, "--position", 9000, node=node)
+    assert (model.read(0x6501), model.read(0x6004)) == (8192, 9000)
+    model.write(0x6003, 0, 4, 5)
+    model.nmt(RESET)
+    assert (model.read(0x6004), model.read(0x1001)) == (5, 0)

@@ -119,6 +119,16 @@ int canopen_cia406_hold(struct cia406_binding *binding, bool hold)
 	return result;
 }
 
+int canopen_cia406_write_timer(struct cia406_binding *binding)
+{
+	int64_t ms = MAX(MIN(binding->logic.value[CIA406_CYCLIC_TIMER], UINT16_MAX), 0);
+	int result = canopen_write_int(binding->profile->device, binding->timer_key, ms);
+
+	binding->timer_written_ns = now_ns();
+	/* A file may limit the timer more narrowly than 6200h. It then keeps its value. */
+	return result == -ERANGE ? 0 : result;
+}
+
 /* Where 6200h and the event timer disagree, as after a reset of communication, 6200h wins. */
 static int load_timer(struct cia406_binding *binding)
 {
@@ -127,8 +137,7 @@ static int load_timer(struct cia406_binding *binding)
 	if (!binding->timer_key)
 		return 0;
 	if (*cyclic)
-		return canopen_write_int(binding->profile->device, binding->timer_key,
-					 MIN(*cyclic, UINT16_MAX));
+		return canopen_cia406_write_timer(binding);
 	return canopen_read_int(binding->profile->device, binding->timer_key, cyclic);
 }
 

@@ -20,6 +20,7 @@ struct cia406_binding {
 	struct cia406 logic;
 	struct cia406_entry entries[CIA406_OBJECTS];
 	int timer_key;		/* the event timer that 6200h stands for, or 0 */
+	uint64_t timer_written_ns;
 };
 
 /* Finds the entries of @profile's logical device, and sets the logic up for them. */
@@ -31,6 +32,9 @@ int canopen_cia406_hold(struct cia406_binding *binding, bool hold);
 
 /* Gives the logic the node's values, with no preset. */
 int canopen_cia406_load(struct cia406_binding *binding);
+
+/* Gives the event timer the value of 6200h. */
+int canopen_cia406_write_timer(struct cia406_binding *binding);
 
 /* Writes what the logic has changed in one batch, parameters included. */
 int canopen_cia406_publish(struct cia406_binding *binding);

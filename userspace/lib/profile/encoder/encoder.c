@@ -125,7 +125,7 @@ static int apply(struct canopen_encoder *encoder, enum cia406_object object, int
 	    !(encoder->hardware.flags & CANOPEN_ENCODER_PRESET_ON_SAVE))
 		encoder->store = STORE_DUE;
 	if (valid && object == CIA406_CYCLIC_TIMER && binding->timer_key)
-		result = canopen_write_int(encoder->base.device, binding->timer_key, value);
+		result = canopen_cia406_write_timer(binding);
 	return result ?: step(encoder, 0);
 }
 
@@ -167,7 +167,9 @@ static int follow_write(struct canopen_encoder *encoder, const struct canopen_ev
 
 	if (binding->timer_key && event_key(event) == binding->timer_key) {
 		canopen_cia406_write(&binding->logic, CIA406_CYCLIC_TIMER, event->object.value);
-		return 0;
+		/* A copy of 6200h, made before this write was known, may have replaced it. */
+		return event->time_ns <= binding->timer_written_ns ?
+		       canopen_cia406_write_timer(binding) : 0;
 	}
 	if (object < 0)
 		return 0;

@@ -137,7 +137,7 @@ static int run_set(struct sim *sim, char **arguments)
 	if (size < 0)
 		return sim_fail("'%s' is no %s", arguments[1],
 				canopen_type_name(entry.type) ?: "value of that type");
-	if (entry.flags & CANOPEN_ENTRY_WRITE)
+	if (entry.flags & CANOPEN_ENTRY_WRITE || entry.index < CANOPEN_INDEX_MANUFACTURER)
 		return canopen_write(sim->device, key, value, size);
 	return set_reading(sim, key, value, size);
 }
