@@ -46,7 +46,7 @@ static int sync_path(const char *path)
 	return fd < 0 ? -1 : close_after(fd, fsync(fd));
 }
 
-int firmware_disk_sync_directory(const struct firmware_disk *disk)
+int canopen_disk_sync_directory(const struct firmware_disk *disk)
 {
 	return sync_path(disk->directory);
 }
@@ -73,13 +73,13 @@ static void drop_image(struct firmware_disk *disk)
 	unlink(disk->image);
 }
 
-int firmware_disk_open(struct firmware_disk *disk, const char *directory)
+int canopen_disk_open(struct firmware_disk *disk, const char *directory)
 {
 	*disk = (struct firmware_disk){ .fd = -1 };
 	if (make_directory(directory))
 		return -1;
 	disk->directory = realpath(directory, NULL);
-	if (!disk->directory || firmware_disk_sync_directory(disk))
+	if (!disk->directory || canopen_disk_sync_directory(disk))
 		return -1;
 	disk->image = path_in(disk->directory, "image");
 	disk->identity = path_in(disk->directory, "identity");
@@ -90,7 +90,7 @@ int firmware_disk_open(struct firmware_disk *disk, const char *directory)
 	return 0;
 }
 
-void firmware_disk_close(struct firmware_disk *disk)
+void canopen_disk_close(struct firmware_disk *disk)
 {
 	if (disk->fd >= 0)
 		drop_image(disk);
@@ -100,7 +100,7 @@ void firmware_disk_close(struct firmware_disk *disk)
 	free(disk->next_identity);
 }
 
-int firmware_disk_read_identity(const struct firmware_disk *disk, uint32_t *identity)
+int canopen_disk_read_identity(const struct firmware_disk *disk, uint32_t *identity)
 {
 	int fd = open(disk->identity, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
 	char text[IDENTITY_DIGITS + 3] = "";
@@ -116,7 +116,7 @@ int firmware_disk_read_identity(const struct firmware_disk *disk, uint32_t *iden
 	return 0;
 }
 
-bool firmware_disk_is_unfinished(const struct firmware_disk *disk)
+bool canopen_disk_is_unfinished(const struct firmware_disk *disk)
 {
 	return !access(disk->next_identity, F_OK);
 }
@@ -146,9 +146,9 @@ static int write_next_identity(const struct firmware_disk *disk, uint32_t identi
 }
 
 /* Takes the room for both files now, so that a full disk shows before anything is sent. */
-int firmware_disk_begin(struct firmware_disk *disk, uint32_t size)
+int canopen_disk_begin(struct firmware_disk *disk, uint32_t size)
 {
-	firmware_disk_discard(disk);
+	canopen_disk_discard(disk);
 	if (make_directory(disk->directory) || write_next_identity(disk, 0, false))
 		return -1;
 	disk->fd = open(disk->image, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
@@ -159,12 +159,12 @@ int firmware_disk_begin(struct firmware_disk *disk, uint32_t size)
 	return 0;
 }
 
-int firmware_disk_append(struct firmware_disk *disk, const void *data, size_t size)
+int canopen_disk_append(struct firmware_disk *disk, const void *data, size_t size)
 {
 	return write_all(disk->fd, data, size);
 }
 
-int firmware_disk_finish(struct firmware_disk *disk)
+int canopen_disk_finish(struct firmware_disk *disk)
 {
 	int fd = disk->fd;
 
@@ -172,14 +172,14 @@ int firmware_disk_finish(struct firmware_disk *disk)
 	return close_after(fd, fsync(fd));
 }
 
-int firmware_disk_commit(struct firmware_disk *disk, uint32_t identity)
+int canopen_disk_commit(struct firmware_disk *disk, uint32_t identity)
 {
 	drop_image(disk);
 	return write_next_identity(disk, identity, true) ?:
-	       rename(disk->next_identity, disk->identity) ?: firmware_disk_sync_directory(disk);
+	       rename(disk->next_identity, disk->identity) ?: canopen_disk_sync_directory(disk);
 }
 
-void firmware_disk_discard(struct firmware_disk *disk)
+void canopen_disk_discard(struct firmware_disk *disk)
 {
 	drop_image(disk);
 	unlink(disk->next_identity);

@@ -136,7 +136,7 @@ static uint32_t obey(struct canopen_firmware *firmware, uint64_t command)
 	case CANOPEN_PROGRAM_CLEARED:
 		if (running)
 			return CANOPEN_ABORT_STATE;
-		firmware_disk_discard(&firmware->disk);
+		canopen_disk_discard(&firmware->disk);
 		firmware->error = CANOPEN_FIRMWARE_OK;
 		break;
 	case CONTROL_CONFIRM:
@@ -171,7 +171,7 @@ static int control(struct canopen_firmware *firmware, const struct canopen_event
 /* The program stays cleared, because masters try again without clearing it anew. */
 static void give_up(struct canopen_firmware *firmware, uint8_t error)
 {
-	firmware_disk_discard(&firmware->disk);
+	canopen_disk_discard(&firmware->disk);
 	firmware->busy = false;
 	firmware->error = error;
 }
@@ -192,7 +192,7 @@ static int begin_image(struct canopen_firmware *firmware, const struct canopen_e
 	if (request->object.size > firmware->hardware.limit)
 		return refuse(firmware, request, CANOPEN_FIRMWARE_BAD_ADDRESS,
 			      CANOPEN_ABORT_TOO_LONG);
-	if (firmware_disk_begin(&firmware->disk, request->object.size))
+	if (canopen_disk_begin(&firmware->disk, request->object.size))
 		return refuse(firmware, request, CANOPEN_FIRMWARE_WRITE_FAILED,
 			      CANOPEN_ABORT_HARDWARE);
 	firmware->busy = true;
@@ -201,7 +201,7 @@ static int begin_image(struct canopen_firmware *firmware, const struct canopen_e
 	firmware->crc = 0;
 	result = answer(firmware, request, 0);
 	/* From here on a power cut is remembered. A disk that fails now fails again later. */
-	firmware_disk_sync_directory(&firmware->disk);
+	canopen_disk_sync_directory(&firmware->disk);
 	return result;
 }
 
@@ -211,14 +211,14 @@ static uint8_t install(struct canopen_firmware *firmware)
 	uint32_t identity = firmware->crc;
 	int error;
 
-	if (firmware_disk_finish(&firmware->disk))
+	if (canopen_disk_finish(&firmware->disk))
 		return CANOPEN_FIRMWARE_WRITE_FAILED;
 	error = firmware->hardware.install(firmware->hardware.context, firmware->disk.image,
 					   &identity);
 	if (error)
 		return error > 0 && error <= ERROR_MAX ? error : CANOPEN_FIRMWARE_UNSPECIFIED;
 	firmware->is_new = true;
-	if (firmware_disk_commit(&firmware->disk, identity))
+	if (canopen_disk_commit(&firmware->disk, identity))
 		return CANOPEN_FIRMWARE_WRITE_FAILED;
 	firmware->identity = identity;
 	return CANOPEN_FIRMWARE_OK;
@@ -260,7 +260,7 @@ static int take_piece(struct canopen_firmware *firmware, const struct canopen_ev
 	if ((size_t)size > firmware->hardware.limit - firmware->received)
 		return refuse(firmware, request, CANOPEN_FIRMWARE_BAD_ADDRESS,
 			      CANOPEN_ABORT_TOO_LONG);
-	if (firmware_disk_append(&firmware->disk, firmware->piece, size))
+	if (canopen_disk_append(&firmware->disk, firmware->piece, size))
 		return refuse(firmware, request, CANOPEN_FIRMWARE_WRITE_FAILED,
 			      CANOPEN_ABORT_HARDWARE);
 	firmware->received += size;
@@ -392,14 +392,14 @@ static int recall(struct canopen_firmware *firmware, const char *directory)
 {
 	struct firmware_disk *disk = &firmware->disk;
 
-	if (firmware_disk_open(disk, directory))
+	if (canopen_disk_open(disk, directory))
 		return canopen_fail(errno, "%s: %m", directory);
 	/* An identity that is not known must not match the one that a master expects. */
-	if (firmware_disk_read_identity(disk, &firmware->identity) && errno != ENOENT) {
+	if (canopen_disk_read_identity(disk, &firmware->identity) && errno != ENOENT) {
 		firmware->identity = 0;
 		firmware->error = CANOPEN_FIRMWARE_UNSPECIFIED;
 	}
-	if (firmware_disk_is_unfinished(disk))
+	if (canopen_disk_is_unfinished(disk))
 		firmware->error = CANOPEN_FIRMWARE_INTERRUPTED;
 	return 0;
 }
@@ -448,7 +448,7 @@ void canopen_firmware_free(struct canopen_firmware *firmware)
 	if (!firmware)
 		return;
 	canopen_profile_leave(&firmware->base);
-	firmware_disk_close(&firmware->disk);
+	canopen_disk_close(&firmware->disk);
 	free(firmware);
 	errno = error;
 }
