@@ -65,19 +65,21 @@ def remap(pdo, index):
     return variable
 
 
-def run_cycles(node, remote, application, source, sink, cycles):
+def run_cycles(node, remote, application, source, sink, cycles, burst=50):
     rpdo, tpdo = remote.rpdo[1], remote.tpdo[1]
     target, actual = remap(rpdo, source), remap(tpdo, sink)
     first = remote.sdo[sink].raw
     received = []
     tpdo.add_callback(lambda _: received.append(actual.raw))
     remote.nmt.state = "OPERATIONAL"
+    # The reply shows that the command has left the controller, which may hold only two frames.
+    remote.sdo.upload(0x1000, 0)
     for cycle in range(1, cycles + 1):
         target.raw = cycle
         rpdo.transmit()
         remote.network.sync.transmit()
         # The master must not outrun its own receiving thread.
-        if cycle % 50 == 0 or cycle == cycles:
+        if cycle % burst == 0 or cycle == cycles:
             with tpdo.receive_condition:
                 assert tpdo.receive_condition.wait_for(lambda n=cycle: len(received) >= n, PATIENCE)
 
@@ -109,6 +111,20 @@ def test_no_cycle_is_lost(make_node, master, follow, file, source, sink):
 def test_a_master_drives_an_application(make_node, master, follow):
     node = make_node(5, DRIVE_EDS)
     run_cycles(node, master(node), follow(node, TARGET, POSITION), TARGET, POSITION, 50)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("driver", ["mcp251x", "slcan"])
+def test_a_master_drives_an_application_through_a_real_driver(
+    driver, request, timed, make_node, master, follow
+):
+    theirs = timed.add(bitrate=125_000)
+    ours = request.getfixturevalue(driver)
+    node = make_node(5, DRIVE_EDS, interface=ours.name)
+    remote = master(node, theirs.name)
+    assert read_back(remote) > 30
+    run_cycles(node, remote, follow(node, TARGET, POSITION), TARGET, POSITION, 100, burst=1)
+    assert sum(f.id == 0x185 and f.controller == ours.name for f in timed.log()) == 100
 
 
 @pytest.mark.stock
