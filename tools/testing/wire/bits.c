@@ -76,7 +76,7 @@ void wire_count_bits(struct wire_frame *frame)
 	else
 		put(&stream, arbitration >> 19, 13);
 	if (fd) {
-		put(&stream, 4 | !!(can->flags & CANFD_BRS), 3);	/* FDF, reserved, BRS */
+		put(&stream, can->flags & CANFD_BRS ? 5 : 4, 3);	/* FDF, reserved, BRS */
 		header = stream.length;
 		put(&stream, !!(can->flags & CANFD_ESI), 1);
 	} else {
