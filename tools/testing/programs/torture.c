@@ -139,6 +139,8 @@ union argument {
 	struct canopen_reply reply;
 	struct canopen_change_mask mask;
 	struct canopen_notes_piece notes;
+	struct canopen_store store;
+	struct canopen_store_request store_request;
 	uint32_t number;
 };
 
@@ -147,7 +149,8 @@ static const unsigned long requests[] = {
 	CANOPEN_IOC_SET_FILTER, CANOPEN_IOC_SET_IMAGE, CANOPEN_IOC_CYCLE, CANOPEN_IOC_EMCY,
 	CANOPEN_IOC_SET_WATCHDOG, CANOPEN_IOC_CLAIM, CANOPEN_IOC_REPLY,
 	CANOPEN_IOC_SET_CHANGE_MASK, CANOPEN_IOC_TRIGGER_TPDO, CANOPEN_IOC_NMT,
-	CANOPEN_IOC_SET_ROLES, CANOPEN_IOC_READY, CANOPEN_IOC_GET_NOTES,
+	CANOPEN_IOC_SET_ROLES, CANOPEN_IOC_READY, CANOPEN_IOC_GET_NOTES, CANOPEN_IOC_STORE,
+	CANOPEN_IOC_STORE_DONE, CANOPEN_IOC_STORE_NEXT,
 };
 
 static void make_values(struct caller *caller)
@@ -182,6 +185,13 @@ static void make_argument(struct caller *caller, unsigned long request, union ar
 		arg->notes.index = value->index;
 		arg->notes.offset = below(4);
 		break;
+	case CANOPEN_IOC_STORE:
+		arg->store.count = 1 + below(BATCH);
+		memcpy(arg->store.keys, caller->keys, arg->store.count * sizeof(*caller->keys));
+		break;
+	case CANOPEN_IOC_STORE_DONE:
+		arg->number = caller->keys[0];
+		break;
 	case CANOPEN_IOC_READ:
 		arg->read = (struct canopen_read){ (uintptr_t)value, size, 0,
 						   below(2) ? caller->token : 0 };
@@ -209,7 +219,7 @@ static void make_argument(struct caller *caller, unsigned long request, union ar
 							   below(3), 0 };
 		break;
 	case CANOPEN_IOC_CLAIM:
-		arg->claim = (struct canopen_claim){ .index = value->index, .flags = below(4),
+		arg->claim = (struct canopen_claim){ .index = value->index, .flags = below(32),
 						     .subindex = value->subindex };
 		break;
 	case CANOPEN_IOC_REPLY:
@@ -261,6 +271,8 @@ static int call_ioctl(struct caller *caller, unsigned long request)
 	make_argument(caller, request, &arg);
 	if (ioctl(caller->file, request, below(50) ? &arg : NULL) < 0)
 		return -1;
+	if (request == CANOPEN_IOC_STORE_NEXT)
+		caller->token = arg.store_request.token;
 	if (request == CANOPEN_IOC_SET_IMAGE) {
 		image = mmap(NULL, arg.layout.size, PROT_READ | PROT_WRITE, MAP_SHARED,
 			     caller->file, 0);
