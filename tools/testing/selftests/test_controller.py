@@ -19,11 +19,15 @@ ACTIVE, WARNING, PASSIVE, BUS_OFF = range(4)
 NO_ERROR = (0, 0)
 
 
+def restart_ms_for(preset):
+    return 100 if PRESETS[preset].get("restart", True) else 0
+
+
 class Bench:
     """Node 5 on our controller, and a master. A third controller acknowledges during a cut."""
 
-    def __init__(self, timed, make_node, make_wire, preset, restart_ms=100, **habits):
-        restart_ms = restart_ms if PRESETS[preset].get("restart", True) else 0
+    def __init__(self, timed, make_node, make_wire, preset, restart=True, **habits):
+        restart_ms = restart_ms_for(preset) if restart else 0
         self.ours = timed.add(preset, restart_ms=restart_ms, **habits)
         self.theirs = timed.add()
         timed.add()
@@ -80,7 +84,7 @@ def test_a_node_that_joins_a_passive_controller_says_so(bench, make_node):
 
 
 def test_after_bus_off_the_node_says_so_and_is_pre_operational(bench):
-    bench = bench("plain", restart_ms=0)
+    bench = bench("plain", restart=False)
     bench.master.nmt(START, 5)
     bench.master.expect(TPDO)
     bench.ours.force("bus-off")
@@ -189,6 +193,7 @@ def test_soak_the_node_always_comes_back_unaided(bench, make_node):
         preset = presets[number % len(presets)]
         bench.ours.down()
         bench.ours.imitate(preset)
+        bench.ours.configure(500_000, restart_ms_for(preset))
         bench.ours.up()
         bench.master.nmt(START, 0)
         for _ in range(5):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from .application import request
-from .commands import wait_for
+from .commands import run, wait_for
 from .paths import BUILD
 from .wire import SdoAbort, Wire
 
@@ -87,7 +87,4 @@ class UpdatableNode:
 
     def updater(self) -> int:
         """The ID of the process that serves updates."""
-        pid = self.process.pid
-        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-        names = {Path(f"/proc/{child}/comm").read_text(): int(child) for child in children}
-        return names["canopen-updater\n"]
+        return int(run("pgrep", "-xP", self.process.pid, "canopen-updater").stdout)
