@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-2.0
 """A master's side of program download to node 5, and a canopen-node that serves it."""
 
 import binascii

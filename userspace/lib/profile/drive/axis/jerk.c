@@ -161,7 +161,7 @@ double canopen_402_jerk_reach(const struct cia402_motion *motion, double directi
 	double excess = braking * braking - 2 * profile->jerk * speed;
 	struct cia402_motion turn = *motion;
 
-	/* A motion that brakes too hard to ease off in time turns round, and comes back a little. */
+	/* A motion that brakes too hard to ease off in time turns round and comes back a little. */
 	if (speed > 0 && braking > 0 && excess > 0) {
 		advance(&turn, direction * profile->jerk, 2 * speed / (braking + sqrt(excess)));
 		return direction * turn.position;
