@@ -115,6 +115,21 @@ def test_every_bus_off_costs_only_the_restart_time(timed, bench, preset):
     assert bench.counters()["bus_offs"] == 4
 
 
+@pytest.mark.icount
+def test_the_node_outlives_bus_offs_of_the_real_mcp251x(timed, mcp251x, make_node, make_wire):
+    master = make_wire(timed.add(bitrate=125_000).name)
+    node = make_node(5, interface=mcp251x.name)
+    assert master.expect(HEARTBEAT) == b"\0"
+    # The chip recovers by itself, and the driver sends no frame that anyone can receive.
+    for _ in range(3):
+        mcp251x.force("bus-off")
+        assert master.expect(EMCY)[:3] == b"\x40\x81\x11"
+        assert master.expect(EMCY) == bytes(8)
+        assert master.upload(5, 0x1001) == 0
+    status = node.show()
+    assert (status["bus_state"], status["counters"]["bus_offs"]) == ("active", 3)
+
+
 def forge_reports(wire):
     """Bus-off, passive, and an overflow, as in linux/can/error.h."""
     for kind, controller in ((0x40, 0), (0x04, 0x20), (0x04, 0x01)):
