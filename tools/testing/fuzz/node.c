@@ -43,6 +43,7 @@ static void repair_surroundings(struct rig *rig)
 		    (apps->hold_boot_role | apps->claiming) & BIT_ULL(app))
 			RIG_DO(rig, RIG_CLOSE, app);
 	RIG_DO(rig, RIG_POWER, .flags = true);
+	RIG_DO(rig, RIG_BITRATE);
 	RIG_DO(rig, RIG_BUS, .key = CANOPEN_BUS_ACTIVE);
 	RIG_DO(rig, RIG_ROOM, .key = RIG_UNLIMITED);
 	fuzz_wait(rig, LSS_SILENCE_MAX);

@@ -29,7 +29,8 @@ def test_every_kunit_case_passes_under_the_sanitizers():
 def test_the_cases_cover_the_engine():
     report = make("hosted", "coverage")
     engine = TOP / "kernel/engine"
-    for source in engine.rglob("*.c"):
+    # The table of services is data alone, with no line to count.
+    for source in set(engine.rglob("*.c")) - {engine / "services.c"}:
         assert re.search(rf"^{source.relative_to(engine)} ", report, re.MULTILINE), source
 
 
