@@ -4,9 +4,9 @@
 #include <linux/canopen_protocol.h>
 
 #include "device/device.h"
+#include "dictionary/internal.h"
+#include "profile.h"
 
-#define PROFILE_IO		401
-#define PROFILE_DRIVE		402
 #define SEVERAL_PROFILES	0xffff	/* in the upper half of 1000h */
 #define INDEX_DIGITAL_OUTPUTS	0x6200
 #define INDEX_MOTOR_DATA	0x6410
@@ -19,16 +19,6 @@ struct key_range {
 };
 
 #define OBJECTS(first, last)	{ CANOPEN_KEY(first, 0), CANOPEN_KEY(last, 0xff) }
-
-static const struct key_range commands[] = {
-	OBJECTS(0x0000, CANOPEN_INDEX_COMMUNICATION - 1),	/* data types */
-	OBJECTS(CANOPEN_INDEX_ERROR_HISTORY, CANOPEN_INDEX_ERROR_HISTORY),
-	OBJECTS(CANOPEN_INDEX_STORE, CANOPEN_INDEX_RESTORE),
-	OBJECTS(0x1013, 0x1013),	/* time stamp */
-	OBJECTS(0x1023, 0x1026),	/* commands to the operating system */
-	OBJECTS(CANOPEN_INDEX_PROGRAM_DATA, 0x1f51),	/* program download and control */
-	{}
-};
 
 /* A master may write these by SDO alone, so they cannot be told from the PDO mappings. */
 static const struct key_range drive_set_points[] = {
@@ -125,7 +115,8 @@ int canopen_never_stored(struct canopen_device *device, int key)
 
 	if (result)
 		return result;
-	if (in_ranges(commands, key))
+	/* The objects below the communication area are data types. */
+	if (index < CANOPEN_INDEX_COMMUNICATION || canopen_index_is_command(index))
 		return 1;
 	result = canopen_get_entry(device, key, &entry);
 	if (result && result != -ENOENT)
