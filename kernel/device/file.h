@@ -71,6 +71,7 @@ int canopen_reply(struct canopen_file *file, const struct canopen_reply *reply);
 /* store.c */
 int canopen_store_locked(struct canopen_file *file, const struct canopen_store *store);
 int canopen_store_done_locked(struct canopen_file *file, u32 key);
+bool canopen_is_agent_locked(const struct canopen_file *file);
 int canopen_store_next_locked(struct canopen_file *file, struct canopen_store_request *next);
 
 /* events.c */

@@ -58,12 +58,17 @@ int canopen_store_done_locked(struct canopen_file *file, u32 key)
 					 "nobody has asked to store it");
 }
 
-int canopen_store_next_locked(struct canopen_file *file, struct canopen_store_request *next)
+bool canopen_is_agent_locked(const struct canopen_file *file)
 {
 	struct co_status status;
 
 	co_node_status(file->node->engine, &status);
-	if (status.agent != file->app)
+	return status.agent == file->app;
+}
+
+int canopen_store_next_locked(struct canopen_file *file, struct canopen_store_request *next)
+{
+	if (!canopen_is_agent_locked(file))
 		return canopen_fail_locked(file, -EPERM, "only the agent takes requests to store");
 	return co_store_next(file->node->engine, next);
 }

@@ -134,15 +134,13 @@ static int canopen_batch_apply(struct canopen_file *file, struct canopen_batch *
 {
 	struct co_node *engine = file->node->engine;
 	struct co_write *records = batch->records;
-	struct co_status status;
 	u32 abort, failed;
 
 	if (file->node->dead)
 		return -ENODEV;
-	co_node_status(engine, &status);
 	if (!batch->count || !(records->flags & CANOPEN_VALUE_STORED))
 		abort = co_write_batch(engine, file->app, records, batch->count, &failed);
-	else if (status.agent == file->app)
+	else if (canopen_is_agent_locked(file))
 		abort = co_store_batch(engine, records, batch->count, &failed);
 	else
 		return canopen_fail_locked(file, -EPERM, "only the agent may set stored values");
